@@ -1,0 +1,191 @@
+// Package arbiter is the off-network floor participant of TS 24.380 clause 7.2.
+//
+// It does no I/O and has no clock: a caller passes in the time and what happened, carries out the effects
+// in order, and calls again at Deadline. Time is any monotonic offset.
+package arbiter
+
+import (
+	"slices"
+	"time"
+
+	"fad/arbiter/wire"
+	"fad/queue"
+)
+
+// Arbiter is one radio in one group.
+type Arbiter struct {
+	cfg     Config
+	ssrc    wire.SSRC
+	now     time.Duration
+	effects []Effect
+
+	state  State
+	joined bool
+	timers timers
+	sent   int // C201, C204 or C205: each state repeats at most one kind of message
+
+	button   bool
+	timedOut bool // this press has used up its talk time
+	call     queue.CallType
+	waiting  bool // the user has been told that it is queued, and has not had its turn
+	position int
+
+	cur, cand wire.Optional[wire.SSRC] // the arbitrator and its named successor
+	rendering bool
+	grantee   queue.Request // in pending granted
+	queue     queue.Queue
+	peers     peers
+}
+
+// New returns a radio in start-stop, which takes part once it is given Join. Its SSRC should be random.
+func New(cfg Config, ssrc wire.SSRC) *Arbiter {
+	return &Arbiter{cfg: cfg, ssrc: ssrc, state: StartStop}
+}
+
+// Step applies one input. The effects are valid until the next call.
+func (a *Arbiter) Step(now time.Duration, in Input) []Effect {
+	a.now, a.effects = now, a.effects[:0]
+	switch in.Kind {
+	case Expire:
+		for t, due := a.timers.takeDue(now); due; t, due = a.timers.takeDue(now) {
+			a.handle(event{trigger: t})
+		}
+	case Join:
+		a.join()
+	case Leave:
+		a.leave()
+	case Press:
+		a.press()
+	case Release:
+		a.release()
+	case Withdraw:
+		a.handle(event{trigger: userWithdraws})
+	case AskPosition:
+		a.handle(event{trigger: userAsksPosition})
+	case SetCall:
+		a.setCall(in.Call)
+	case Receive:
+		a.receive(in.Message)
+	case Media:
+		a.handle(event{trigger: gotMedia, from: in.SSRC})
+	case Renumber:
+		a.renumber(in.SSRC)
+	}
+	return a.effects
+}
+
+// Deadline returns when the next Expire is due, if any timer runs.
+func (a *Arbiter) Deadline() (at time.Duration, ok bool) {
+	t, ok := a.timers.earliest()
+	return a.timers[t].at, ok
+}
+
+// Status returns what the radio knows of the floor.
+func (a *Arbiter) Status() Status {
+	s := Status{State: a.state, Queue: slices.Clone(a.queue), Position: a.position}
+	switch {
+	case a.state == HasPermission:
+		s.Talkers = []queue.Request{a.me()}
+	case a.rendering:
+		s.Talkers = []queue.Request{a.peers.get(a.cur.Value).Request}
+	}
+	return s
+}
+
+func (a *Arbiter) handle(e event) {
+	if !a.joined {
+		return
+	}
+	switch a.state {
+	case StartStop, Silence:
+		a.inSilence(e)
+	case HasNoPermission:
+		a.inHasNoPermission(e)
+	case PendingRequest:
+		a.inPendingRequest(e)
+	case HasPermission:
+		a.inHasPermission(e)
+	case PendingGranted:
+		a.inPendingGranted(e)
+	case Queued:
+		a.inQueued(e)
+	}
+}
+
+func (a *Arbiter) join() {
+	if !a.joined {
+		a.joined = true
+		a.enterSilence()
+	}
+}
+
+func (a *Arbiter) leave() {
+	switch {
+	case a.state == HasPermission || a.waiting || a.state == PendingRequest:
+		a.handle(event{trigger: userWithdraws})
+		a.notify(Dropped)
+	case !a.joined:
+		return
+	}
+	a.joined = false
+	a.forgetFloor()
+	a.enter(StartStop)
+}
+
+func (a *Arbiter) press() {
+	if !a.button {
+		a.button, a.timedOut = true, false
+		a.ask()
+	}
+}
+
+func (a *Arbiter) ask() {
+	switch {
+	case a.cfg.ReceiveOnly || !a.mayTalk(a.cfg.User):
+		a.emit(Notice{Kind: Denied, Reject: wire.Reject{Cause: wire.DenyReceiveOnly}})
+	case !a.joined:
+		a.emit(Notice{Kind: Denied, Reject: wire.Reject{Cause: wire.DenyNoResources, Phrase: "no link"}})
+	default:
+		a.handle(event{trigger: userPresses})
+	}
+}
+
+func (a *Arbiter) release() {
+	wasDown := a.button
+	a.button = false
+	if keepsPlace := a.cfg.PressAgain && a.waiting; wasDown && !keepsPlace {
+		a.handle(event{trigger: userWithdraws})
+	}
+}
+
+// setCall makes a request that is out, or was refused to a button that is still down, count at its new rank.
+func (a *Arbiter) setCall(call queue.CallType) {
+	was := a.call
+	if a.call = call; call == was {
+		return
+	}
+	a.handle(event{trigger: identityChanged})
+	if call > was && a.button && !a.timedOut {
+		a.ask()
+	}
+}
+
+// renumber leaves a colliding SSRC (RFC 3550 8.2). A talker hands the floor to its new self,
+// since listeners trust only a successor that the arbitrator has named.
+func (a *Arbiter) renumber(ssrc wire.SSRC) {
+	if a.state == HasPermission {
+		successor := a.me()
+		successor.SSRC = ssrc
+		a.sendGranted(successor)
+	}
+	a.ssrc = ssrc
+	a.handle(event{trigger: identityChanged})
+}
+
+func (a *Arbiter) mayTalk(user wire.UserID) bool {
+	return a.cfg.Originator == "" || a.cfg.Originator == user
+}
+
+func (a *Arbiter) emit(e Effect) { a.effects = append(a.effects, e) }
+
+func (a *Arbiter) notify(kind NoticeKind) { a.emit(Notice{Kind: kind}) }

@@ -1,0 +1,77 @@
+package arbiter
+
+import (
+	"cmp"
+
+	"fad/arbiter/wire"
+	"fad/queue"
+)
+
+// peer is what messages have said of another radio. RTP itself carries no name or rank.
+type peer struct {
+	queue.Request
+	ranked bool // its priority is known
+}
+
+// peers remembers the radios heard last. The fixed size keeps a radio's cost the same in any group.
+type peers struct {
+	known [32]peer
+	count int
+	next  int // the slot to reuse
+}
+
+func (ps *peers) find(ssrc wire.SSRC) *peer {
+	for i := range ps.count {
+		if ps.known[i].SSRC == ssrc {
+			return &ps.known[i]
+		}
+	}
+	return nil
+}
+
+func (ps *peers) get(ssrc wire.SSRC) peer {
+	if p := ps.find(ssrc); p != nil {
+		return *p
+	}
+	return peer{Request: queue.Request{SSRC: ssrc}}
+}
+
+func (ps *peers) ssrcOf(user wire.UserID) wire.SSRC {
+	for _, p := range ps.known[:ps.count] {
+		if p.User == user {
+			return p.SSRC
+		}
+	}
+	return 0
+}
+
+// remember returns the entry for a radio, made at the cost of an old one other than the talker's.
+func (a *Arbiter) remember(ssrc wire.SSRC) *peer {
+	ps := &a.peers
+	if p := ps.find(ssrc); p != nil {
+		return p
+	}
+	if ps.count < len(ps.known) {
+		ps.count++
+	} else if is(a.cur, ps.known[ps.next].SSRC) {
+		ps.next = (ps.next + 1) % len(ps.known)
+	}
+	p := &ps.known[ps.next]
+	ps.next = (ps.next + 1) % len(ps.known)
+	*p = peer{Request: queue.Request{SSRC: ssrc}}
+	return p
+}
+
+func (a *Arbiter) learn(r queue.Request, ranked bool) {
+	p := a.remember(r.SSRC)
+	p.Request, p.ranked = r, ranked
+}
+
+// learnTalker reads a Taken, which has a call type but no priority.
+func (a *Arbiter) learnTalker(m *wire.Message) {
+	p := a.remember(m.Sender)
+	p.User = cmp.Or(m.GrantedParty, m.User, p.User)
+	if m.Indicator.Present {
+		p.Rank.Call = queue.CallTypeOf(m.Indicator.Value)
+	}
+}

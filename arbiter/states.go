@@ -1,0 +1,203 @@
+package arbiter
+
+import "fad/arbiter/wire"
+
+// The standard's state table: a function for each state, a case for each row. What has no case is dropped.
+
+// inSilence also serves start-stop, which acts alike once the group is joined.
+func (a *Arbiter) inSilence(e event) {
+	switch e.trigger {
+	case userPresses:
+		a.enterPendingRequest()
+	case gotMedia, gotTaken:
+		a.setCur(e.from)
+		a.enterHasNoPermission()
+		a.render()
+	case grantedToAnother:
+		a.noteSuccessor(e)
+		a.enterHasNoPermission()
+	case t230:
+		a.enter(StartStop)
+	}
+}
+
+func (a *Arbiter) inHasNoPermission(e event) {
+	switch e.trigger {
+	case userPresses:
+		a.enterPendingRequest()
+	case gotMedia:
+		if a.trust(e.from) {
+			a.render()
+		}
+	case grantedToAnother:
+		if a.trust(e.from) {
+			a.noteSuccessor(e)
+		}
+	case gotRelease:
+		if is(a.cur, e.from) || is(a.cand, e.from) {
+			a.enterSilence()
+		}
+	case t203:
+		a.enterSilence()
+	}
+}
+
+func (a *Arbiter) inPendingRequest(e event) {
+	switch e.trigger {
+	case t201:
+		if a.sent < a.cfg.Timers.C201 {
+			a.repeatRequest()
+		} else {
+			a.takeFloor()
+		}
+	case gotMedia:
+		if a.trust(e.from) {
+			a.sent = 1
+			a.render()
+		}
+	case gotTaken:
+		a.setCur(e.from)
+		a.restartRequest()
+	case grantedToAnother:
+		a.noteSuccessor(e)
+		a.restartRequest()
+	case gotRequest:
+		if a.beatsMe(a.requestIn(e.Message)) {
+			a.restartRequest()
+		}
+	case grantedToMe:
+		if a.trust(e.from) {
+			a.acceptGrant(e)
+		}
+	case deniedToMe:
+		if a.trust(e.from) {
+			a.acceptDenial(e)
+		}
+	case positionToMe:
+		if !saysNotQueued(e.Message) && a.trust(e.from) {
+			a.enterQueued()
+			a.tellPosition(e.QueueInfo, false)
+		}
+	case userWithdraws:
+		a.enterSilence()
+		a.sendRelease()
+	}
+}
+
+func (a *Arbiter) inHasPermission(e event) {
+	switch e.trigger {
+	case gotRequest:
+		switch r := a.requestIn(e.Message); {
+		case !a.mayTalk(r.User):
+			a.sendDeny(r, wire.DenyReceiveOnly)
+		case r.Rank.Outranks(a.me().Rank): // clause 7.2.3.5.7
+			a.enterPendingGranted(r)
+			a.start(t230, a.cfg.Timers.T230)
+			a.notify(Preempted)
+		default:
+			a.refuse(e)
+		}
+	case gotPositionRequest:
+		a.sendPosition(a.requestIn(e.Message), a.cfg.User) // clause 8.2.12
+	case gotRelease:
+		a.queue.Remove(a.requestIn(e.Message))
+	case identityChanged:
+		a.sendTaken()
+	case t206:
+		a.start(t207, a.cfg.Timers.T207)
+		a.notify(Warning)
+	case t207:
+		a.timedOut = true
+		a.passFloor()
+		a.notify(TimeUp)
+	case userWithdraws:
+		a.passFloor()
+	}
+}
+
+func (a *Arbiter) inPendingGranted(e event) {
+	switch e.trigger {
+	case gotMedia:
+		if e.from == a.grantee.SSRC {
+			a.setCur(e.from)
+			a.enterHasNoPermission()
+			a.render()
+		}
+	case t205:
+		switch {
+		case a.sent < a.cfg.Timers.C205:
+			a.repeatGranted()
+		case len(a.queue) > 0:
+			a.start(t233, a.cfg.Timers.T233)
+		default:
+			a.enterSilence()
+		}
+	case t233:
+		a.passFloor()
+	case gotRequest:
+		if r := a.requestIn(e.Message); r.Same(a.grantee) {
+			a.grantee = r
+			a.sendGranted(r)
+		} else {
+			a.sendDeny(r, wire.DenyAnotherHasPermission)
+		}
+	case gotRelease:
+		a.queue.Remove(a.requestIn(e.Message))
+	case userPresses: // the table drops it, but the user must not think that it is heard
+		a.emit(Notice{Kind: Denied, Reject: wire.Reject{Cause: wire.DenyAnotherHasPermission}})
+	}
+}
+
+func (a *Arbiter) inQueued(e event) {
+	offered := a.running(t233)
+	switch e.trigger {
+	case gotMedia:
+		if a.trust(e.from) {
+			a.render()
+		}
+	case grantedToAnother:
+		a.noteSuccessor(e)
+		if offered { // the arbitrator has moved on
+			a.enterHasNoPermission()
+			a.notify(Dropped)
+		}
+	case grantedToMe:
+		a.acceptGrant(e)
+	case userPresses:
+		if offered {
+			a.enterHasPermission()
+		}
+	case t233:
+		a.enterSilence()
+		a.notify(Dropped)
+	case userAsksPosition:
+		a.sent = 0
+		a.repeatPositionRequest()
+	case t204:
+		if a.sent < a.cfg.Timers.C204 {
+			a.repeatPositionRequest()
+		} else {
+			a.enterSilence()
+			a.notify(Dropped)
+		}
+	case positionToMe:
+		asked := a.running(t204)
+		if a.stop(t204); offered {
+			return
+		}
+		if saysNotQueued(e.Message) {
+			a.enterPendingRequest()
+		} else {
+			a.tellPosition(e.QueueInfo, asked)
+		}
+	case deniedToMe:
+		a.acceptDenial(e)
+	case userWithdraws:
+		a.enterHasNoPermission()
+		a.sendRelease()
+	case t203, identityChanged:
+		if !offered {
+			a.enterPendingRequest()
+		}
+	}
+}

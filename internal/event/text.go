@@ -1,0 +1,68 @@
+package event
+
+import (
+	"fmt"
+
+	"fad/arbiter"
+)
+
+var phrases = map[Kind]string{
+	Kind(arbiter.Offered):   "the floor is free for you: press now",
+	Kind(arbiter.Dropped):   "request dropped",
+	Kind(arbiter.Preempted): "pre-empted",
+	Kind(arbiter.Warning):   "talk time is nearly up",
+	Kind(arbiter.TimeUp):    "talk time is up",
+	Fault:                   "FAULT",
+	Reload:                  "config reloaded",
+	Overflow:                "events were lost: this watcher reads too slowly",
+}
+
+// Text says what happened, for a person.
+func (e Event) Text() string {
+	if e.Reason != "" {
+		return e.what() + ": " + e.Reason
+	}
+	return e.what()
+}
+
+func (e Event) what() string {
+	switch e.Kind {
+	case Mic:
+		return either(e.Open, "microphone OPEN", "microphone closed")
+	case Button:
+		return either(e.Pressed, "button pressed", "button released")
+	case Link:
+		return either(e.Up, "link up", "link down")
+	case State:
+		return "state " + string(e.State)
+	case Call:
+		return "call type " + e.Call
+	case Group:
+		return "group " + e.Group
+	case Talker:
+		return "hears " + string(e.Talker)
+	case Quiet:
+		return "no longer hears " + string(e.Talker)
+	case Sent:
+		return "sends " + e.Message
+	case Received:
+		return fmt.Sprintf("from %v: %s", e.SSRC, e.Message)
+	case Kind(arbiter.Denied):
+		return fmt.Sprintf("denied #%d", e.Cause)
+	case Kind(arbiter.InQueue):
+		if e.Position > 0 {
+			return fmt.Sprintf("queued at position %d", e.Position)
+		}
+	}
+	if phrase, ok := phrases[e.Kind]; ok {
+		return phrase
+	}
+	return string(e.Kind)
+}
+
+func either(flag *bool, set, unset string) string {
+	if flag != nil && *flag {
+		return set
+	}
+	return unset
+}
