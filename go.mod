@@ -4,5 +4,14 @@ go 1.26.0
 
 require (
 	github.com/google/go-cmp v0.7.0
+	github.com/pelletier/go-toml/v2 v2.4.3
 	github.com/pion/rtcp v1.2.21
+	github.com/pion/rtp v1.10.6
+	golang.org/x/sys v0.51.0
+)
+
+require (
+	github.com/pion/randutil v0.1.0 // indirect
+	go.uber.org/goleak v1.3.0 // indirect
+	pgregory.net/rapid v1.3.0 // indirect
 )

@@ -1,0 +1,145 @@
+// Package config turns fad's TOML files into validated values.
+package config
+
+import (
+	"errors"
+	"fmt"
+	"net/netip"
+	"strings"
+
+	"fad/arbiter"
+	"fad/arbiter/wire"
+	"fad/internal/schema"
+	s "fad/internal/settings"
+)
+
+// Where fad looks unless it is told otherwise.
+const (
+	DefaultPath   = "/etc/fad/fad.toml"
+	DefaultSocket = "/run/fad/control.sock"
+)
+
+// Config is a radio's config.
+type Config struct {
+	Radio   Radio
+	Network Network
+	Socket  string
+	Media   Media
+	Timers  arbiter.Timers
+	Groups  []Group
+}
+
+// Radio is who the user is.
+type Radio struct {
+	User        wire.UserID
+	Priority    uint8
+	ReceiveOnly bool
+}
+
+// Network is how packets leave.
+type Network struct {
+	Interface string
+	TTL, DSCP uint8
+}
+
+// Media is where the radio's own audio pipeline is. Either address may be unset.
+type Media struct{ Capture, Playback netip.AddrPort }
+
+// Load reads a radio's config. The error has a line for each mistake.
+func Load(path string) (c *Config, warnings []string, err error) {
+	file, err := s.Open(path)
+	if err != nil {
+		return nil, nil, err
+	}
+	return read(file)
+}
+
+func read(file *s.File) (*Config, []string, error) {
+	c := &Config{
+		Radio: Radio{Priority: schema.DefaultFloor().Priority}, Network: Network{TTL: 1, DSCP: expeditedForwarding},
+		Socket: DefaultSocket, Timers: arbiter.DefaultTimers(),
+	}
+	warnings, err := file.Read(c.table())
+	if err != nil {
+		return nil, nil, err
+	}
+	return c, warnings, nil
+}
+
+// String is the config as TOML, with every default written out.
+func (c *Config) String() string { return s.Format(c.table()) }
+
+func (c *Config) table() s.Table {
+	return s.Table{
+		Settings: []s.Setting{
+			s.Section("radio", s.Table{Settings: []s.Setting{
+				s.Value("user_id", &c.Radio.User, schema.User).Required(`"sip:engine7@example.org"`),
+				s.Value("priority", &c.Radio.Priority, schema.Priority),
+				s.Value("receive_only", &c.Radio.ReceiveOnly, s.Bool),
+			}}),
+			s.Section("network", s.Table{Settings: []s.Setting{
+				s.Value("interface", &c.Network.Interface, s.Text[string](15)).Required(`"wlan0"`),
+				s.Value("ttl", &c.Network.TTL, s.Int[uint8](1, 255)),
+				s.Value("dscp", &c.Network.DSCP, dscp),
+			}}),
+			controlSection(&c.Socket),
+			s.Section("media", s.Table{Settings: []s.Setting{
+				s.Value("capture", &c.Media.Capture, s.Endpoint),
+				s.Value("playback", &c.Media.Playback, s.Endpoint),
+			}, Check: c.Media.check}),
+			s.Section("timers", schema.Timers(&c.Timers)),
+			s.Sections("group", &c.Groups, maxGroups, blankGroup(), (*Group).table),
+		},
+		Check: c.checkGroups,
+	}
+}
+
+func controlSection(socket *string) s.Setting {
+	const longestSocketPath = 107
+	return s.Section("control", s.Table{Settings: []s.Setting{
+		s.Value("socket", socket, s.Text[string](longestSocketPath).Where(func(path string) error {
+			if strings.HasPrefix(path, "@") {
+				return errors.New("an abstract socket has no permissions, so anyone could key the radio: give a path")
+			}
+			return nil
+		})),
+	}})
+}
+
+func (m *Media) check(p s.Place) {
+	if m.Capture.IsValid() && overlap(m.Capture, m.Playback) {
+		p.Key("playback").Errorf("port %d is also media.capture, so the radio would send back what it hears: use another port", m.Playback.Port())
+	}
+	if m.Capture.IsValid() && !m.Capture.Addr().IsLoopback() {
+		p.Key("capture").Warnf("any host that reaches %v can speak through this radio: use 127.0.0.1 unless the codec is on another host", m.Capture)
+	}
+}
+
+func overlap(a, b netip.AddrPort) bool {
+	return a.Port() == b.Port() && (a.Addr() == b.Addr() || a.Addr().IsUnspecified() || b.Addr().IsUnspecified())
+}
+
+const expeditedForwarding = 46
+
+// dscp takes a number, or a name from RFC 4594.
+var dscp = s.Type[uint8]{Literal: schema.Priority.Literal, Parse: func(text string) (uint8, error) {
+	name := strings.ToUpper(text)
+	for class := range uint8(8) {
+		if name == fmt.Sprintf("CS%d", class) {
+			return class << 3, nil
+		}
+		for drop := uint8(1); drop <= 3 && class >= 1 && class <= 4; drop++ {
+			if name == fmt.Sprintf("AF%d%d", class, drop) {
+				return class<<3 | drop<<1, nil
+			}
+		}
+	}
+	if name == "EF" {
+		return expeditedForwarding, nil
+	}
+	value, err := s.Int[uint8](0, 63).Parse(text)
+	if err != nil {
+		err = fmt.Errorf(`%w, or a name such as "EF", "AF41" or "CS5"`, err)
+	}
+	return value, err
+}}

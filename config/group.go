@@ -1,0 +1,126 @@
+package config
+
+import (
+	"fmt"
+	"net/netip"
+	"slices"
+
+	"fad/arbiter"
+	"fad/arbiter/wire"
+	"fad/internal/schema"
+	s "fad/internal/settings"
+)
+
+const (
+	maxGroups  = 256
+	maxMembers = 4096
+)
+
+// Group is one talk group. Config.Floor gives its floor control.
+type Group struct {
+	Name                 string
+	Address              netip.Addr
+	MediaPort, FloorPort uint16
+
+	floor   arbiter.Config
+	members []member
+}
+
+type member struct {
+	user        wire.UserID
+	maxPriority uint8
+}
+
+// Floor is the radio's floor control in one of its groups.
+func (c *Config) Floor(g *Group) arbiter.Config {
+	f := g.floor
+	f.User, f.Priority, f.Timers = c.Radio.User, c.Radio.Priority, c.Timers
+	f.ReceiveOnly = f.ReceiveOnly || c.Radio.ReceiveOnly
+	f.MaxPriority = make(map[wire.UserID]uint8, len(g.members))
+	for _, m := range g.members {
+		f.MaxPriority[m.user] = m.maxPriority
+	}
+	return f
+}
+
+func blankGroup() Group {
+	return Group{Name: "default", MediaPort: 5004, FloorPort: 5006, floor: schema.DefaultFloor()}
+}
+
+var multicastAddr = s.Addr.Where(func(addr netip.Addr) error {
+	if !addr.IsMulticast() {
+		return fmt.Errorf(`%v is not a multicast address: use one such as "239.255.70.1" or "ff15::70:1"`, addr)
+	}
+	return nil
+})
+
+func (g *Group) table() s.Table {
+	return s.Table{
+		Settings: slices.Concat([]s.Setting{
+			s.Value("name", &g.Name, schema.Name),
+			s.Value("address", &g.Address, multicastAddr).Required(`"239.255.70.1"`),
+			s.Value("media_port", &g.MediaPort, s.Port),
+			s.Value("floor_port", &g.FloorPort, s.Port),
+			s.Value("receive_only", &g.floor.ReceiveOnly, s.Bool),
+		}, schema.Policy(&g.floor), []s.Setting{
+			s.Sections("member", &g.members, maxMembers, member{}, (*member).table),
+		}),
+		Check: g.check,
+	}
+}
+
+func (m *member) table() s.Table {
+	return s.Table{Settings: []s.Setting{
+		s.Value("user_id", &m.user, schema.User).Required(`"sip:engine7@example.org"`),
+		s.Value("max_priority", &m.maxPriority, schema.Priority).Required("5"),
+	}}
+}
+
+func (g *Group) check(p s.Place) {
+	checkPortsDiffer(p, g.MediaPort, g.FloorPort)
+	rejectRepeats(p.Key("member"), "user_id", g.members, func(m member) wire.UserID { return m.user })
+}
+
+func checkPortsDiffer(p s.Place, media, floor uint16) {
+	if media == floor {
+		p.Key("floor_port").Errorf("%d is also media_port: give voice and floor control a port each", floor)
+	}
+}
+
+// rejectRepeats reports each table of an array whose key repeats that of an earlier one.
+func rejectRepeats[T any, K comparable](array s.Place, key string, items []T, value func(T) K) {
+	var unset K
+	seen := make(map[K]bool, len(items))
+	for i, item := range items {
+		v := value(item)
+		if seen[v] && v != unset {
+			array.Item(i).Key(key).Errorf("%v is already used above: give each its own", v)
+		}
+		seen[v] = true
+	}
+}
+
+func (g *Group) uses(at netip.AddrPort) bool {
+	return g.Address.IsValid() && (overlap(at, netip.AddrPortFrom(g.Address, g.MediaPort)) || overlap(at, netip.AddrPortFrom(g.Address, g.FloorPort)))
+}
+
+func (c *Config) checkGroups(p s.Place) {
+	groups := p.Key("group")
+	if len(c.Groups) == 0 {
+		groups.Errorf(`missing: add a [[group]] table with address = "239.255.70.1"`)
+	}
+	rejectRepeats(groups, "name", c.Groups, func(g Group) string { return g.Name })
+	for i, g := range c.Groups {
+		for _, earlier := range c.Groups[:i] {
+			if earlier.uses(netip.AddrPortFrom(g.Address, g.MediaPort)) || earlier.uses(netip.AddrPortFrom(g.Address, g.FloorPort)) {
+				groups.Item(i).Key("address").Errorf("group %s has %v too, and their ports clash: change the address or both ports", earlier.Name, g.Address)
+			}
+		}
+		if g.uses(c.Media.Capture) {
+			p.Key("media").Key("capture").Errorf("group %s has port %d too: use another port", g.Name, c.Media.Capture.Port())
+		}
+		if fit := arbiter.QueueOctets / (wire.QueueEntry{User: c.Radio.User}).Size(); g.floor.QueueUsage && fit < g.floor.QueueSize {
+			groups.Item(i).Key("queue_size").Warnf("only %d IDs as long as this radio's fit one Floor Granted, so the queue is full at %[1]d: shorten the IDs or lower queue_size", fit)
+		}
+	}
+}
