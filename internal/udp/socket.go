@@ -1,0 +1,140 @@
+// Package udp has sockets fit for an event loop: a write never blocks and never allocates.
+package udp
+
+import (
+	"errors"
+	"fmt"
+	"net"
+	"net/netip"
+	"os"
+
+	"golang.org/x/sys/unix"
+)
+
+// MaxDatagram is the largest datagram that is read. No packet of a 1500-octet link comes near it.
+const MaxDatagram = 2047
+
+// Option is a socket option, set before the socket is bound.
+type Option func(fd int) error
+
+// IntOption sets an option whose value is a number.
+func IntOption(level, name, value int) Option {
+	return func(fd int) error { return unix.SetsockoptInt(fd, level, name, value) }
+}
+
+// DSCP marks the packets of a socket of the address's family.
+func DSCP(addr netip.Addr, dscp uint8) Option {
+	if addr.Is4() {
+		return IntOption(unix.IPPROTO_IP, unix.IP_TOS, int(dscp)<<2)
+	}
+	return IntOption(unix.IPPROTO_IPV6, unix.IPV6_TCLASS, int(dscp)<<2)
+}
+
+// Endpoints says where a socket is bound and connected. Either may be unset.
+// Zone is the interface index for IPv6 addresses of link scope.
+type Endpoints struct {
+	Local, Remote netip.AddrPort
+	Zone          int
+}
+
+// Socket is a UDP socket. One goroutine may read while another writes and closes.
+type Socket struct {
+	conn *net.UDPConn
+	fd   int
+	to4  unix.SockaddrInet4
+	to6  unix.SockaddrInet6
+}
+
+// Open binds exactly the address given, where package net would bind the wildcard for a multicast one.
+func Open(at Endpoints, options ...Option) (*Socket, error) {
+	named := at.Remote
+	if !named.IsValid() {
+		named = at.Local
+	}
+	s, err := open(at, named.Addr().Is4(), options)
+	if err != nil {
+		return nil, fmt.Errorf("UDP %v: %w", named, err)
+	}
+	return s, nil
+}
+
+func open(at Endpoints, ipv4 bool, options []Option) (*Socket, error) {
+	family := unix.AF_INET6
+	if ipv4 {
+		family = unix.AF_INET
+	}
+	fd, err := unix.Socket(family, unix.SOCK_DGRAM|unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC, 0)
+	if err != nil {
+		return nil, err
+	}
+	file := os.NewFile(uintptr(fd), "udp")
+	defer file.Close()
+	for _, set := range options {
+		if err := set(fd); err != nil {
+			return nil, os.NewSyscallError("setsockopt", err)
+		}
+	}
+	s := &Socket{to6: unix.SockaddrInet6{ZoneId: uint32(at.Zone)}}
+	if at.Local.IsValid() {
+		if err := unix.Bind(fd, s.sockaddr(at.Local)); err != nil {
+			return nil, os.NewSyscallError("bind", err)
+		}
+	}
+	if at.Remote.IsValid() {
+		if err := unix.Connect(fd, s.sockaddr(at.Remote)); err != nil {
+			return nil, os.NewSyscallError("connect", err)
+		}
+	}
+	conn, err := net.FilePacketConn(file)
+	if err != nil {
+		return nil, err
+	}
+	s.conn = conn.(*net.UDPConn)
+	raw, err := s.conn.SyscallConn()
+	if err != nil {
+		return nil, err
+	}
+	return s, raw.Control(func(fd uintptr) { s.fd = int(fd) })
+}
+
+func (s *Socket) sockaddr(at netip.AddrPort) unix.Sockaddr {
+	if at.Addr().Is4() {
+		s.to4.Addr, s.to4.Port = at.Addr().As4(), int(at.Port())
+		return &s.to4
+	}
+	s.to6.Addr, s.to6.Port = at.Addr().As16(), int(at.Port())
+	return &s.to6
+}
+
+// Local is the socket's own address.
+func (s *Socket) Local() netip.AddrPort { return plain(s.conn.LocalAddr().(*net.UDPAddr).AddrPort()) }
+
+// Write sends to the connected address, or fails at once if the link has no room.
+func (s *Socket) Write(datagram []byte) error {
+	_, err := unix.Write(s.fd, datagram)
+	if errors.Is(err, unix.ECONNREFUSED) { // the news is of an earlier datagram; this one has not left
+		_, _ = unix.Write(s.fd, datagram)
+	}
+	return err
+}
+
+// WriteTo is Write for a socket that is not connected.
+func (s *Socket) WriteTo(datagram []byte, to netip.AddrPort) error {
+	return unix.Sendto(s.fd, datagram, 0, s.sockaddr(to))
+}
+
+// Read waits for a datagram.
+func (s *Socket) Read(buffer []byte) (n int, from netip.AddrPort, err error) {
+	n, from, err = s.conn.ReadFromUDPAddrPort(buffer)
+	return n, plain(from), err
+}
+
+// Close ends a Read that waits.
+func (s *Socket) Close() error {
+	s.fd = -1
+	return s.conn.Close()
+}
+
+func plain(at netip.AddrPort) netip.AddrPort {
+	return netip.AddrPortFrom(at.Addr().Unmap().WithZone(""), at.Port())
+}
