@@ -107,17 +107,10 @@ func (s *stage) doTo(r *sim.Radio, verb string) {
 		r.Boot(0x77)
 	case verb == "status":
 		status := r.Status()
-		s.record(s.world.Now(), r.Name, fmt.Sprintf("is in %s, talker %v, queue %v", status.State, names(status.Talkers), names(status.Queue)))
+		s.record(s.world.Now(), r.Name, fmt.Sprintf("is in %s, talker %v, queue %v", status.State, event.Names(status.Talkers), event.Names(status.Queue)))
 	default:
 		s.t.Fatalf("no command %q", verb)
 	}
-}
-
-func names(requests []queue.Request) (names []wire.UserID) {
-	for _, r := range requests {
-		names = append(names, event.Name(r))
-	}
-	return names
 }
 
 func (s *stage) radios(names []string) (radios []*sim.Radio) {

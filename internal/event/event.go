@@ -99,6 +99,15 @@ func Name(r queue.Request) wire.UserID {
 	return wire.Printable(r.User)
 }
 
+// Names is Name for a list. It is never nil, so that JSON shows an empty list.
+func Names(requests []queue.Request) []wire.UserID {
+	names := make([]wire.UserID, len(requests))
+	for i, r := range requests {
+		names[i] = Name(r)
+	}
+	return names
+}
+
 var denials = map[wire.Cause]string{
 	wire.DenyAnotherHasPermission: "another radio has the floor",
 	wire.DenyInternalError:        "internal error",

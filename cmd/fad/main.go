@@ -1,0 +1,99 @@
+// Command fad is the floor arbitration daemon: MCPTT floor control for radios.
+package main
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"os"
+	"runtime"
+	"strings"
+
+	"fad/internal/control"
+	"fad/internal/settings"
+)
+
+// version is set by build.sh.
+var version = "dev"
+
+// Exit statuses. The last is EX_CONFIG of sysexits.h.
+const (
+	exitFailure = 1
+	exitUsage   = 2
+	exitConfig  = 78
+)
+
+type command struct {
+	name, arguments, summary string
+	run                      func(*flags) error
+}
+
+var commands = []command{
+	{"demo", "", "four radios on loopback act out talk, queue, pre-emption and handover", runDemo},
+	{"run", "[-c FILE]", "run the radio's agent in the foreground", runAgent},
+	{"check", "[-c FILE]", "validate a config and print it with its defaults", runCheck},
+	{"ctl", "[-s SOCKET] [--json] COMMAND", "talk to a running agent", runCtl},
+	{"version", "", "print the build", runVersion},
+}
+
+func main() { os.Exit(dispatch(os.Args[1:])) }
+
+func dispatch(args []string) int {
+	if len(args) == 0 {
+		printUsage(os.Stderr)
+		return exitUsage
+	}
+	name := strings.TrimLeft(args[0], "-")
+	if name == "help" || name == "h" {
+		printUsage(os.Stdout)
+		return 0
+	}
+	for _, c := range commands {
+		if c.name == name {
+			f := &flags{FlagSet: flag.NewFlagSet(c.name, flag.ContinueOnError), unparsed: args[1:]}
+			return exitStatus(c, f, c.run(f))
+		}
+	}
+	fmt.Fprintf(os.Stderr, "fad: unknown command %q\n\n", args[0])
+	printUsage(os.Stderr)
+	return exitUsage
+}
+
+func printUsage(w io.Writer) {
+	fmt.Fprint(w, "fad decides which radio may talk: MCPTT floor control (3GPP TS 24.380).\n\n")
+	for _, c := range commands {
+		fmt.Fprintf(w, "  fad %-40s %s\n", c.name+" "+c.arguments, c.summary)
+	}
+}
+
+func exitStatus(c command, f *flags, err error) int {
+	_, misused := errors.AsType[usageError](err)
+	refused, _ := errors.AsType[*control.Error](err)
+	switch {
+	case err == nil:
+		return 0
+	case errors.Is(err, flag.ErrHelp):
+		f.printUsage(os.Stdout, c)
+		return 0
+	case settings.IsInvalid(err):
+		fmt.Fprintln(os.Stderr, err)
+		return exitConfig
+	}
+	fmt.Fprintf(os.Stderr, "fad %s: %v\n", c.name, err)
+	if misused {
+		f.printUsage(os.Stderr, c)
+	}
+	if misused || refused != nil && refused.Usage {
+		return exitUsage
+	}
+	return exitFailure
+}
+
+func runVersion(f *flags) error {
+	if _, err := f.parse(0, 0); err != nil {
+		return err
+	}
+	_, err := fmt.Printf("fad %s (%s, %s/%s)\n", version, runtime.Version(), runtime.GOOS, runtime.GOARCH)
+	return err
+}

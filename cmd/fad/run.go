@@ -1,0 +1,104 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"os"
+	"os/signal"
+	"runtime"
+	"strings"
+	"syscall"
+
+	"fad/config"
+	"fad/internal/agent"
+	"fad/internal/demo"
+	"fad/internal/logging"
+)
+
+func runAgent(f *flags) error { return runDaemon(f, config.Load, agent.New) }
+
+type daemon[Config any] interface {
+	Run(ctx context.Context, reloads <-chan Config)
+}
+
+type loader[Config any] func(path string) (cfg Config, warnings []string, err error)
+
+// runDaemon starts a daemon, reloads it on SIGHUP, and stops it on SIGTERM.
+func runDaemon[Config any, D daemon[Config]](f *flags, load loader[Config], start func(Config, *slog.Logger) (D, error)) error {
+	path, err := f.configPath()
+	if err != nil {
+		return err
+	}
+	// One loop does the work. With a second thread, each packet would pay to wake it.
+	runtime.GOMAXPROCS(1)
+	ctx, stop := untilStopped()
+	defer stop()
+	hangups := make(chan os.Signal, 1)
+	signal.Notify(hangups, syscall.SIGHUP)
+	signal.Ignore(syscall.SIGPIPE, syscall.SIGTSTP) // neither a closed log nor Ctrl-Z may strand an open microphone
+	log, flush := logging.New(os.Stderr)
+	defer flush()
+
+	cfg, err := load.logged(path, log)
+	if err != nil {
+		return err
+	}
+	d, err := start(cfg, log)
+	if err != nil {
+		return err
+	}
+	log.Info("started", "version", version, "config", path)
+	reloads := make(chan Config)
+	go func() {
+		for range hangups {
+			if cfg, err := load.logged(path, log); err == nil {
+				reloads <- cfg
+			} else {
+				for line := range strings.SplitSeq(err.Error(), "\n") {
+					log.Error("the running config stays: " + line)
+				}
+			}
+		}
+	}()
+	d.Run(ctx, reloads)
+	log.Info("stopped")
+	return nil
+}
+
+func (load loader[Config]) logged(path string, log *slog.Logger) (Config, error) {
+	cfg, warnings, err := load(path)
+	for _, warning := range warnings {
+		log.Warn(warning)
+	}
+	return cfg, err
+}
+
+func untilStopped() (context.Context, context.CancelFunc) {
+	return signal.NotifyContext(context.Background(), syscall.SIGTERM, syscall.SIGINT, syscall.SIGQUIT)
+}
+
+func runCheck(f *flags) error {
+	path, err := f.configPath()
+	if err != nil {
+		return err
+	}
+	cfg, warnings, err := config.Load(path)
+	if err != nil {
+		return err
+	}
+	for _, warning := range warnings {
+		fmt.Fprintln(os.Stderr, warning)
+	}
+	_, err = fmt.Print(cfg)
+	return err
+}
+
+func runDemo(f *flags) error {
+	if _, err := f.parse(0, 0); err != nil {
+		return err
+	}
+	ctx, stop := untilStopped()
+	defer stop()
+	return demo.Run(ctx, os.Stdout)
+}

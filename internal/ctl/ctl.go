@@ -1,0 +1,68 @@
+// Package ctl sends one command to a running fad and shows the answer to a person.
+package ctl
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"fad/internal/control"
+	"fad/internal/event"
+)
+
+// Run returns when the command is answered or, for hold and watch, when the context ends.
+func Run(ctx context.Context, socket string, words []string, asJSON bool, out io.Writer) error {
+	command := strings.Fields(strings.Join(words, " "))
+	if len(command) == 0 {
+		return control.Usage("fad ctl COMMAND")
+	}
+	conn, err := control.Dial(socket)
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+	context.AfterFunc(ctx, func() { _ = conn.Close() })
+
+	verb := strings.ToLower(command[0])
+	line, err := conn.Ask(strings.Join(command, " "))
+	if asJSON && err != nil {
+		_, _ = out.Write(line)
+	}
+	if err != nil {
+		return err
+	}
+	for {
+		if asJSON {
+			_, err = out.Write(line)
+		} else {
+			err = show(out, verb, line)
+		}
+		if err != nil || verb != "watch" && verb != "hold" {
+			return err
+		}
+		if line, err = conn.Next(); ctx.Err() != nil {
+			return nil
+		} else if err != nil {
+			return errors.New("fad closed the connection")
+		}
+	}
+}
+
+func show(out io.Writer, verb string, line control.Line) error {
+	switch verb {
+	case "status":
+		return showStatus(out, line)
+	case "hold":
+		fmt.Fprintln(out, "pressed; Ctrl-C releases")
+	case "watch", "position":
+		var e event.Event
+		if err := json.Unmarshal(line, &e); err != nil {
+			return err
+		}
+		fmt.Fprintf(out, "%10.3f  %s\n", float64(e.TimeMs)/1000, e.Text())
+	}
+	return nil
+}

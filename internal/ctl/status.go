@@ -1,0 +1,61 @@
+package ctl
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+
+	"fad/arbiter/wire"
+	"fad/internal/agent"
+	"fad/internal/control"
+)
+
+func showStatus(out io.Writer, line control.Line) error {
+	var s struct {
+		agent.Status
+		Counters map[string]uint64 `json:"counters"`
+	}
+	if err := json.Unmarshal(line, &s); err != nil {
+		return err
+	}
+	row := func(name, value string) { fmt.Fprintf(out, "%-11s %s\n", name, value) }
+	row("user", fmt.Sprintf("%s (SSRC %v, %s call)", s.User, s.SSRC, s.Call))
+	if len(s.Groups) > 1 {
+		s.Group += " (of " + strings.Join(s.Groups, ", ") + ")"
+	}
+	row("group", s.Group)
+	if row("state", string(s.State)); s.Position > 0 {
+		row("position", fmt.Sprint(s.Position))
+	}
+	row("button", map[bool]string{true: "pressed", false: "released"}[s.Button])
+	row("microphone", map[bool]string{true: "OPEN", false: "closed"}[s.Mic])
+	row("talker", cmp.Or(string(s.Talker), "nobody"))
+	row("queue", list(s.Queue, "empty"))
+	for _, problem := range s.Problems {
+		row("problem", problem)
+	}
+	showCounters(out, s.Counters)
+	return nil
+}
+
+func list(users []wire.UserID, none string) string {
+	names := make([]string, len(users))
+	for i, user := range users {
+		names[i] = string(user)
+	}
+	return cmp.Or(strings.Join(names, ", "), none)
+}
+
+func showCounters(out io.Writer, counters map[string]uint64) {
+	maps.DeleteFunc(counters, func(_ string, n uint64) bool { return n == 0 })
+	if len(counters) > 0 {
+		fmt.Fprintln(out, "counters, where not zero:")
+	}
+	for _, name := range slices.Sorted(maps.Keys(counters)) {
+		fmt.Fprintf(out, "  %-21s %d\n", name, counters[name])
+	}
+}
