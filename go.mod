@@ -7,11 +7,8 @@ require (
 	github.com/pelletier/go-toml/v2 v2.4.3
 	github.com/pion/rtcp v1.2.21
 	github.com/pion/rtp v1.10.6
+	go.uber.org/goleak v1.3.0
 	golang.org/x/sys v0.51.0
 )
 
-require (
-	github.com/pion/randutil v0.1.0 // indirect
-	go.uber.org/goleak v1.3.0 // indirect
-	pgregory.net/rapid v1.3.0 // indirect
-)
+require github.com/pion/randutil v0.1.0 // indirect

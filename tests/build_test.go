@@ -1,0 +1,42 @@
+package tests
+
+import (
+	"bytes"
+	"debug/elf"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+)
+
+// build runs build.sh in a copy of the sources, and returns its dist folder.
+func build(t testing.TB, arguments ...string) string {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("a cross-build is slow")
+	}
+	dir := tempDir(t)
+	run(t, "sh", "-c", `tar -C .. --exclude=./dist --exclude=./.git -cf - . | tar -C "$0" -xf -`, dir)
+	run(t, slices.Concat([]string{"env", "VERSION=1.2.3", filepath.Join(dir, "build.sh")}, arguments)...)
+	return filepath.Join(dir, "dist")
+}
+
+func readFile(t testing.TB, path ...string) []byte {
+	t.Helper()
+	contents, err := os.ReadFile(filepath.Join(path...))
+	check(t, err)
+	return contents
+}
+
+func TestBuildIsStaticStrippedAndReproducible(t *testing.T) {
+	first, second := build(t, "armv7"), build(t, "armv7")
+	binary := readFile(t, first, "fad-armv7")
+	if !bytes.Equal(binary, readFile(t, second, "fad-armv7")) || !bytes.Contains(binary, []byte("1.2.3\x00")) {
+		t.Error("two folders give different binaries, or the version is missing")
+	}
+	file, err := elf.NewFile(bytes.NewReader(binary))
+	check(t, err)
+	if file.Machine != elf.EM_ARM || file.Section(".interp") != nil || file.Section(".symtab") != nil {
+		t.Errorf("not a static, stripped ARM binary: %+v", file.FileHeader)
+	}
+}
