@@ -4,7 +4,6 @@ import (
 	"strings"
 	"testing"
 
-	"fad/arbiter"
 	"fad/internal/agent"
 )
 
@@ -23,7 +22,7 @@ func TestThreeRadiosOnABridge(t *testing.T) {
 			}
 			a, b, chief := radios["a"], radios["b"], radios["chief"]
 			for _, r := range radios {
-				r.awaitState(arbiter.Silence)
+				r.awaitSilence()
 			}
 
 			a.talk()
@@ -34,7 +33,7 @@ func TestThreeRadiosOnABridge(t *testing.T) {
 			b.awaitMic(true)
 			chief.awaitTalker(b)
 			b.do("release")
-			chief.awaitState(arbiter.Silence)
+			chief.awaitSilence()
 
 			pcap := finish()
 			wantWellFormed(t, pcap)
@@ -74,8 +73,8 @@ func TestTheLinkComesAndGoes(t *testing.T) {
 				{func() { h.ip("link delete air") }, h.plug},
 				{func() {}, nil},
 			} {
-				a.awaitState(arbiter.Silence)
-				listener.awaitState(arbiter.Silence)
+				a.awaitSilence()
+				listener.awaitSilence()
 				a.talk()
 				listener.awaitTalker(a)
 				listener.queue() // so both ways work

@@ -15,9 +15,9 @@ import (
 	"fad/multicast"
 )
 
-func pair(t testing.TB, group string) (a, b *radio) {
+func pair(t testing.TB) (a, b *radio) {
 	address := newGroup()
-	return startRadio(t, setup{name: "a", address: address, group: group}), startRadio(t, setup{name: "b", address: address, group: group})
+	return startRadio(t, setup{name: "a", address: address}), startRadio(t, setup{name: "b", address: address})
 }
 
 // joinOnLo lets a test play another radio.
@@ -42,7 +42,7 @@ func TestDemo(t *testing.T) {
 
 func TestExitStatuses(t *testing.T) {
 	t.Parallel()
-	a, _ := pair(t, "")
+	a, _ := pair(t)
 	bad := writeFile(t, filepath.Join(tempDir(t), "bad.toml"), "[radio]\nprioritty = 3\n")
 	for _, c := range []struct {
 		args   string
@@ -70,7 +70,7 @@ func TestExitStatuses(t *testing.T) {
 
 func TestCtlReadsWell(t *testing.T) {
 	t.Parallel()
-	a, b := pair(t, "")
+	a, b := pair(t)
 	watch := a.watch()
 	a.talk()
 	b.queue()
@@ -82,17 +82,17 @@ func TestCtlReadsWell(t *testing.T) {
 
 func TestHoldEndsWithItsConnection(t *testing.T) {
 	t.Parallel()
-	a, b := pair(t, "")
+	a, b := pair(t)
 	hold := start(t, fad, "ctl", "-s", a.socket, "hold")
 	b.awaitTalker(a)
 	hold.stop(syscall.SIGKILL)
 	a.awaitMic(false)
-	b.awaitState(arbiter.Silence)
+	b.awaitSilence()
 }
 
 func TestSigtermMutesAndHandsTheFloorOn(t *testing.T) {
 	t.Parallel()
-	a, b := pair(t, "")
+	a, b := pair(t)
 	a.talk()
 	b.queue()
 	watch := a.watch()
@@ -109,7 +109,7 @@ func TestSigtermMutesAndHandsTheFloorOn(t *testing.T) {
 
 func TestSighup(t *testing.T) {
 	t.Parallel()
-	a, b := pair(t, "")
+	a, b := pair(t)
 	a.talk()
 	b.queue()
 	writeFile(t, b.config, "radio = 3")
@@ -150,7 +150,7 @@ func TestSelectLeavesOneGroupForAnotherOnTheSamePorts(t *testing.T) {
 
 func TestATalkerSurvivesAnSSRCCollision(t *testing.T) {
 	t.Parallel()
-	a, b := pair(t, "")
+	a, b := pair(t)
 	a.talk()
 	b.awaitTalker(a)
 	old := a.status().SSRC
@@ -162,7 +162,7 @@ func TestATalkerSurvivesAnSSRCCollision(t *testing.T) {
 
 func TestBadDatagramsAreCounted(t *testing.T) {
 	t.Parallel()
-	a, _ := pair(t, "")
+	a, _ := pair(t)
 	floor, taken := joinOnLo(t, a.address, 5006), encode(t, wire.Message{Type: wire.Taken, Sender: 7, GrantedParty: "sip:x@example.org"})
 	check(t, floor.Write(taken[:len(taken)-4]))
 	check(t, floor.Write(make([]byte, 3000)))

@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"math/rand/v2"
-	"net"
 	"net/netip"
 	"path/filepath"
 	"slices"
@@ -114,9 +113,9 @@ func (r *radio) await(what string, holds func(agent.Status) bool) {
 	eventually(r.t, r.name+" "+what, func() (bool, string) { s := r.status(); return holds(s), fmt.Sprintf("%+v", s) })
 }
 
-func (r *radio) awaitState(state arbiter.State) {
+func (r *radio) awaitSilence() {
 	r.t.Helper()
-	r.await("to be in "+string(state), func(s agent.Status) bool { return s.State == state })
+	r.await("to be in silence", func(s agent.Status) bool { return s.State == arbiter.Silence })
 }
 
 func (r *radio) awaitMic(open bool) {
@@ -140,13 +139,6 @@ func (r *radio) queue() {
 	r.t.Helper()
 	r.do("press")
 	r.await("to be queued", func(s agent.Status) bool { return s.Position > 0 })
-}
-
-func listenUDP(t testing.TB) (*net.UDPConn, netip.AddrPort) {
-	conn, err := net.ListenUDP("udp4", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1)})
-	check(t, err)
-	t.Cleanup(func() { _ = conn.Close() })
-	return conn, conn.LocalAddr().(*net.UDPAddr).AddrPort()
 }
 
 // freeEndpoint is an address for a child to bind. Its host part is random, so that no other socket takes it first.
