@@ -3,10 +3,12 @@ module fad
 go 1.26.0
 
 require (
+	github.com/coreos/go-systemd/v22 v22.8.0
 	github.com/google/go-cmp v0.7.0
 	github.com/pelletier/go-toml/v2 v2.4.3
 	github.com/pion/rtcp v1.2.21
 	github.com/pion/rtp v1.10.6
+	github.com/warthog618/go-gpiocdev v0.10.0
 	go.uber.org/goleak v1.3.0
 	golang.org/x/sys v0.51.0
 )

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net/netip"
+	"slices"
 	"strings"
 
 	"fad/arbiter"
@@ -27,6 +28,8 @@ type Config struct {
 	Media   Media
 	Timers  arbiter.Timers
 	Groups  []Group
+	Inputs  []Input
+	Outputs []Output
 }
 
 // Radio is who the user is.
@@ -51,7 +54,21 @@ func Load(path string) (c *Config, warnings []string, err error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	return read(file)
+	if c, warnings, err = read(file); err != nil {
+		return nil, nil, err
+	}
+	return c, warnings, nil
+}
+
+// LoadOutputs returns the outputs that it can make out even if the file has mistakes,
+// so that a typo elsewhere cannot keep a microphone open.
+func LoadOutputs(path string) ([]Output, error) {
+	file, err := s.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	c, _, err := read(file)
+	return slices.DeleteFunc(c.Outputs, func(o Output) bool { return o.doubtful }), err
 }
 
 func read(file *s.File) (*Config, []string, error) {
@@ -60,10 +77,7 @@ func read(file *s.File) (*Config, []string, error) {
 		Socket: DefaultSocket, Timers: arbiter.DefaultTimers(),
 	}
 	warnings, err := file.Read(c.table())
-	if err != nil {
-		return nil, nil, err
-	}
-	return c, warnings, nil
+	return c, warnings, err
 }
 
 // String is the config as TOML, with every default written out.
@@ -89,8 +103,10 @@ func (c *Config) table() s.Table {
 			}, Check: c.Media.check}),
 			s.Section("timers", schema.Timers(&c.Timers)),
 			s.Sections("group", &c.Groups, maxGroups, blankGroup(), (*Group).table),
+			s.Sections("input", &c.Inputs, maxDevices, blankInput(), (*Input).table),
+			s.Sections("output", &c.Outputs, maxDevices, blankOutput(), (*Output).table),
 		},
-		Check: c.checkGroups,
+		Check: func(p s.Place) { c.checkGroups(p); c.checkDevices(p) },
 	}
 }
 

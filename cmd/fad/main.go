@@ -34,6 +34,8 @@ var commands = []command{
 	{"run", "[-c FILE]", "run the radio's agent in the foreground", runAgent},
 	{"check", "[-c FILE]", "validate a config and print it with its defaults", runCheck},
 	{"ctl", "[-s SOCKET] [--json] COMMAND", "talk to a running agent", runCtl},
+	{"devices", "[--watch] [-c FILE]", "list GPIO lines, input devices and mixer controls", runDevices},
+	{"safe", "[-c FILE]", "put every output in its safe state", runSafe},
 	{"version", "", "print the build", runVersion},
 }
 

@@ -19,7 +19,7 @@ import (
 func runAgent(f *flags) error { return runDaemon(f, config.Load, agent.New) }
 
 type daemon[Config any] interface {
-	Run(ctx context.Context, reloads <-chan Config)
+	Run(ctx context.Context, reloads <-chan Config, probes <-chan struct{})
 }
 
 type loader[Config any] func(path string) (cfg Config, warnings []string, err error)
@@ -61,7 +61,9 @@ func runDaemon[Config any, D daemon[Config]](f *flags, load loader[Config], star
 			}
 		}
 	}()
-	d.Run(ctx, reloads)
+	probes := make(chan struct{})
+	go notifySystemd(probes)
+	d.Run(ctx, reloads, probes)
 	log.Info("stopped")
 	return nil
 }

@@ -13,6 +13,7 @@ import (
 	"fad/internal/control"
 	"fad/internal/event"
 	"fad/internal/media"
+	"fad/internal/panel"
 	"fad/internal/udp"
 	"fad/multicast"
 )
@@ -33,6 +34,9 @@ type Agent struct {
 	renumberFrom time.Duration
 	modes        modes
 	button       button
+	queued       bool // the user has been told so, and still waits
+	panel        *panel.Panel
+	faulty       bool // a device does not work
 
 	datagrams chan udp.Datagram
 	done      chan struct{}
@@ -67,8 +71,9 @@ func New(cfg *config.Config, log *slog.Logger) (*Agent, error) {
 	return a, nil
 }
 
-// Run serves until the context ends, then mutes and gives the floor up. It applies each config that reloads brings.
-func (a *Agent) Run(ctx context.Context, reloads <-chan *config.Config) {
+// Run serves until the context ends, then mutes and gives the floor up. It applies each config that reloads brings,
+// and takes each probe to show that its loop is alive.
+func (a *Agent) Run(ctx context.Context, reloads <-chan *config.Config, probes <-chan struct{}) {
 	defer a.close()
 	alarm, alarmAt := time.NewTimer(0), wire.Some(time.Duration(0))
 	defer alarm.Stop()
@@ -90,6 +95,11 @@ func (a *Agent) Run(ctx context.Context, reloads <-chan *config.Config) {
 		case cfg := <-reloads:
 			a.readClock()
 			a.reload(cfg)
+		case r := <-a.panel.Reports:
+			a.readClock()
+			a.takeReport(r)
+		case <-probes:
+			a.readClock()
 		case <-stop:
 			a.readClock()
 			return
@@ -113,6 +123,7 @@ func (a *Agent) settle() {
 	if a.pending != nil && !a.inUse() {
 		a.applyPending()
 	}
+	a.showLevels()
 }
 
 func (a *Agent) deadline() (at time.Duration, ok bool) {
@@ -125,6 +136,7 @@ func (a *Agent) deadline() (at time.Duration, ok bool) {
 
 func (a *Agent) close() {
 	a.leaveGroup()
+	a.closePanel()
 	close(a.done)
 	a.pipeline.close()
 	_ = a.links.Close()
@@ -144,12 +156,16 @@ func (a *Agent) step(in arbiter.Input) {
 			a.setRendering(e)
 		case arbiter.Entered:
 			a.state = e.State
+			a.queued = a.queued && a.floor.Status().Position > 0
+		case arbiter.Notice:
+			a.queued = a.queued || e.Kind == arbiter.InQueue
 		}
 		a.report(event.OfEffect(effect))
 	}
 }
 
 func (a *Agent) report(e event.Event) {
+	a.panel.Show(e)
 	a.watchers.Publish(e.At(a.now))
 	switch e.Kind {
 	case event.State, event.Button, event.Talker, event.Quiet, event.Sent, event.Received: // too many for a log

@@ -44,10 +44,9 @@ func (a *Agent) configure(cfg *config.Config) (err error) {
 	}
 	if a.control != nil && a.control != server {
 		_ = a.control.Close()
-		for s := range a.button {
-			a.setButton(s, s.client == nil)
-		}
+		a.releaseButtons(func(s source) bool { return s.client != nil })
 	}
+	a.openPanel(cfg) // after the socket, which shows that no other fad has these devices
 	selected := 0
 	if a.group != nil {
 		selected = max(indexOfGroup(cfg, a.group.Name), 0)

@@ -63,6 +63,9 @@ func (a *Agent) status() Status {
 // problems says in words why nothing may be heard.
 func (a *Agent) problems() []string {
 	c, problems := &a.counters, []string{}
+	for _, trouble := range a.panel.Troubles() {
+		problems = append(problems, wire.Printable(trouble))
+	}
 	for _, p := range []struct {
 		holds bool
 		text  string
@@ -70,7 +73,7 @@ func (a *Agent) problems() []string {
 		{!a.air.up(), "no link: " + a.air.trouble},
 		{c.FloorSent > 0 && c.FloorReceived+c.VoiceReceived+c.KeepAlivesReceived == 0, "no other radio has been heard yet"},
 		{a.pipeline.capture != nil && c.KeepAlivesSent > 0 && c.VoiceCaptured == 0, "no RTP has come to media.capture: is the encoder running?"},
-		{c.KeepAlivesReceived > 0 && c.VoiceReceived == 0, "talkers have sent no voice, only keep-alives: check their encoders"},
+		{a.pipeline.player != nil && c.KeepAlivesReceived > 0 && c.VoiceReceived == 0, "talkers have sent no voice, only keep-alives: check their encoders"},
 		{a.pipeline.player == nil && c.VoiceReceived > 0, "voice arrives, but media.playback is not set"},
 		{c.PlaybackErrors > 0 && c.PlaybackErrors*4 > c.VoicePlayed, "nothing listens on media.playback: is the player running?"},
 		{c.SendErrors > 0 && c.SendErrors*4 > c.FloorSent+c.VoiceSent+c.KeepAlivesSent, "the kernel refuses many packets: check the firewall and the link's queue"},

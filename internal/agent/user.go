@@ -4,11 +4,15 @@ import (
 	"fad/arbiter"
 	"fad/internal/control"
 	"fad/internal/event"
+	"fad/internal/panel"
 	"fad/queue"
 )
 
 // source is something that can hold the button down. The zero source is the `press` command.
-type source struct{ client *control.Client }
+type source struct {
+	client *control.Client
+	key    panel.Button
+}
 
 // button is down while any source holds it.
 type button map[source]bool
@@ -25,6 +29,14 @@ func (a *Agent) setButton(s source, down bool) {
 			in.Kind = arbiter.Press
 		}
 		a.step(in)
+	}
+}
+
+func (a *Agent) releaseButtons(which func(source) bool) {
+	for s := range a.button {
+		if which(s) {
+			a.setButton(s, false)
+		}
 	}
 }
 

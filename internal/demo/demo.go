@@ -100,7 +100,7 @@ func (s *stage) start(ctx context.Context, name, path, group string) error {
 	if err != nil {
 		return err
 	}
-	s.running.Go(func() { a.Run(ctx, nil) })
+	s.running.Go(func() { a.Run(ctx, nil, nil) })
 	if s.radios[name], err = dial(ctx, socket); err != nil {
 		return err
 	}

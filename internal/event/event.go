@@ -25,6 +25,7 @@ const (
 	Group    Kind = "group"
 	Link     Kind = "link"
 	Fault    Kind = "fault"
+	Mended   Kind = "mended"
 	Reload   Kind = "reload"
 	Overflow Kind = "overflow"
 )

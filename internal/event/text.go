@@ -13,6 +13,7 @@ var phrases = map[Kind]string{
 	Kind(arbiter.Warning):   "talk time is nearly up",
 	Kind(arbiter.TimeUp):    "talk time is up",
 	Fault:                   "FAULT",
+	Mended:                  "works again",
 	Reload:                  "config reloaded",
 	Overflow:                "events were lost: this watcher reads too slowly",
 }

@@ -30,6 +30,14 @@ func (s Setting) Required(example string) Setting {
 	return s
 }
 
+// PrintedIf leaves a key out of the printed file where it has no meaning.
+func (s Setting) PrintedIf(applies bool) Setting {
+	if !applies {
+		s.literal = nil
+	}
+	return s
+}
+
 // Section is a [table]. Left out, it reads as an empty one.
 func Section(key string, t Table) Setting {
 	return Setting{key: key, read: func(p Place) { p.read(t) }, tables: func() []Table { return []Table{t} }}
@@ -88,6 +96,11 @@ func (p Place) Given() bool { return p.node != nil }
 
 // Faulty reports whether a mistake has been found here already.
 func (p Place) Faulty() bool { return p.node != nil && p.node.faulty }
+
+// Sound reports whether no mistake has been found in any key of this table.
+func (p Place) Sound() bool {
+	return p.node == nil || !p.node.faulty && !slices.ContainsFunc(p.node.children, func(n *node) bool { return n.faulty })
+}
 
 // Errorf reports a mistake, unless this key has had one.
 func (p Place) Errorf(format string, args ...any) {

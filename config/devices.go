@@ -1,0 +1,86 @@
+package config
+
+import (
+	"fmt"
+	"slices"
+
+	"fad/hw/gpio"
+	s "fad/internal/settings"
+)
+
+// What inputs and outputs have in common.
+
+const maxDevices = 64
+
+var filePath = s.Text[string](4096)
+
+func lineSettings(line *gpio.Address) []s.Setting {
+	const longestName = 31
+	return []s.Setting{
+		s.Value("gpio_line", &line.Name, s.Text[string](longestName)),
+		s.Value("gpio_chip", &line.Chip, s.Text[string](longestName)),
+		s.Value("gpio_offset", &line.Offset, s.Int(0, 65535)).PrintedIf(line.Chip != ""),
+	}
+}
+
+// checkLine reports whether the table is of a GPIO line.
+func checkLine(p s.Place) bool {
+	switch {
+	case p.Key("gpio_line").Given():
+		rejectKeys(p, "a line named by gpio_line", "gpio_chip", "gpio_offset")
+	case anyGiven(p, "gpio_chip", "gpio_offset"):
+		requireKey(p, "gpio_chip", `"pinctrl-bcm2711"`)
+		requireKey(p, "gpio_offset", "17")
+	default:
+		return false
+	}
+	return true
+}
+
+func anyGiven(p s.Place, keys ...string) bool {
+	return slices.ContainsFunc(keys, func(key string) bool { return p.Key(key).Given() })
+}
+
+func requireKey(p s.Place, key, example string) {
+	if !p.Key(key).Given() {
+		p.Key(key).Errorf("missing: add %s = %s", key, example)
+	}
+}
+
+func rejectKeys(p s.Place, subject string, keys ...string) {
+	for _, key := range keys {
+		if p.Key(key).Given() {
+			p.Key(key).Errorf("has no meaning for %s: remove it, or give it a table of its own", subject)
+		}
+	}
+}
+
+func (c *Config) checkDevices(p s.Place) {
+	taken := map[string]bool{}
+	claim := func(item s.Place, device string) {
+		if taken[device] {
+			item.Errorf("%s is used twice: give it one job", device)
+		}
+		taken[device] = item.Sound()
+	}
+	for n, i := range c.Inputs {
+		if i.IsGPIO() {
+			claim(p.Key("input").Item(n), i.Line.String())
+		} else if i.Key != 0 {
+			claim(p.Key("input").Item(n), fmt.Sprintf("%v of %v as %s", i.Key, i.Device, i.Role))
+		}
+	}
+	for n, o := range c.Outputs {
+		if !o.doubtful {
+			claim(p.Key("output").Item(n), o.device()+directionOf(o))
+		}
+	}
+}
+
+// directionOf tells apart the two halves of a simple control such as 'Mic'.
+func directionOf(o Output) string {
+	if o.IsGPIO() {
+		return ""
+	}
+	return fmt.Sprintf(" (%s)", o.Mixer.Direction)
+}

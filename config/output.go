@@ -1,0 +1,84 @@
+package config
+
+import (
+	"fmt"
+
+	"fad/hw/alsa"
+	"fad/hw/gpio"
+	s "fad/internal/settings"
+)
+
+// Signal is what an output follows.
+type Signal string
+
+// The signals. docs/hardware.md says when each is on.
+const (
+	SignalMic       Signal = "mic"
+	SignalGranted   Signal = "granted"
+	SignalSpeaker   Signal = "speaker"
+	SignalQueued    Signal = "queued"
+	SignalDenied    Signal = "denied"
+	SignalPreempted Signal = "preempted"
+	SignalWarning   Signal = "warning"
+	SignalEmergency Signal = "emergency"
+	SignalLink      Signal = "link"
+	SignalFault     Signal = "fault"
+	SignalCues      Signal = "cues"
+)
+
+var signal = s.Choice(SignalMic, SignalGranted, SignalSpeaker, SignalQueued, SignalDenied, SignalPreempted, SignalWarning,
+	SignalEmergency, SignalLink, SignalFault, SignalCues)
+
+// Output is a GPIO line, or else a mixer control, that follows a signal.
+type Output struct {
+	Signal    Signal
+	Line      gpio.Address
+	Mixer     alsa.Address
+	Volume    int // percent, for a control that is a volume
+	ActiveLow bool
+
+	doubtful bool // its table has a mistake, so driving it might do the opposite of what is meant
+}
+
+// IsGPIO tells the two kinds apart.
+func (o Output) IsGPIO() bool { return o.Line != gpio.Address{} }
+
+func (o Output) String() string { return fmt.Sprintf("%s output, %s", o.Signal, o.device()) }
+
+func (o Output) device() string {
+	if o.IsGPIO() {
+		return o.Line.String()
+	}
+	return o.Mixer.String()
+}
+
+func blankOutput() Output { return Output{Volume: 100, doubtful: true} }
+
+func (o *Output) table() s.Table {
+	return s.Table{
+		Settings: append(append([]s.Setting{s.Value("signal", &o.Signal, signal).Required(`"mic"`)}, lineSettings(&o.Line)...),
+			s.Value("card", &o.Mixer.Card, s.Text[string](15)),
+			s.Value("control", &o.Mixer.Control, s.Text[string](100)),
+			s.Value("volume", &o.Volume, s.Int(1, 100)).PrintedIf(!o.IsGPIO()),
+			s.Value("active_low", &o.ActiveLow, s.Bool),
+		),
+		Check: o.check,
+	}
+}
+
+func (o *Output) check(p s.Place) {
+	switch {
+	case checkLine(p):
+		rejectKeys(p, "a GPIO line", "card", "control", "volume")
+		o.doubtful = !p.Sound() || !p.Key("gpio_line").Given() && (!p.Key("gpio_chip").Given() || !p.Key("gpio_offset").Given())
+	case anyGiven(p, "card", "control"):
+		requireKey(p, "card", `"Headset"`)
+		requireKey(p, "control", `"Mic"`)
+		if o.Mixer.Direction = alsa.Playback; o.Signal == SignalMic || o.Signal == SignalGranted {
+			o.Mixer.Direction = alsa.Capture
+		}
+		o.doubtful = !p.Sound()
+	default:
+		p.Errorf("names no device: add card and control, or gpio_line; `fad devices` lists them")
+	}
+}

@@ -1,0 +1,98 @@
+package alsa
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+)
+
+// Control is a switch, or a volume that serves as one.
+type Control struct {
+	card    *os.File
+	info    elemInfo
+	on, off int
+	written bool
+	last    bool
+}
+
+// Open finds a control. A volume is off at its lowest, and on at a percentage of its range.
+// An inverted control, such as a mute switch, has the two the other way round.
+func Open(a Address, percent int, inverted bool) (*Control, error) {
+	node, info, err := find(a)
+	if err != nil {
+		return nil, err
+	}
+	c := &Control{info: info, on: 1}
+	if info.kind == kindInteger {
+		step := int64(max(info.step, 1))
+		steps := ((int64(info.max)-int64(info.min))/step*int64(percent) + 99) / 100
+		c.on, c.off = info.min+int(steps*step), info.min
+		if inverted {
+			c.on, c.off = info.max-int(steps*step), info.max
+		}
+	} else if inverted {
+		c.on, c.off = 0, 1
+	}
+	if c.card, err = os.OpenFile(node, os.O_RDWR, 0); err != nil {
+		return nil, err
+	}
+	c.info.id.numid = 0 // by name, in case another card has taken the number meanwhile
+	if err := exchange(c.card, subscribeEvents, new(int32(1))); err != nil {
+		return nil, errors.Join(err, c.Close())
+	}
+	return c, nil
+}
+
+// Set writes every channel and reads it back. Repeated, it writes only if another program has
+// switched the control, so a user may still adjust a volume that is on.
+func (c *Control) Set(on bool) error {
+	if c.written && on == c.last {
+		now, err := c.read()
+		if err != nil || c.are(now, on) {
+			return err
+		}
+	}
+	want := c.off
+	if on {
+		want = c.on
+	}
+	value := elemValue{id: c.info.id}
+	for i := range c.channels(&value) {
+		value.channels[i] = want
+	}
+	if err := exchange(c.card, writeElem, &value); err != nil {
+		return os.NewSyscallError("write", err)
+	}
+	c.written, c.last = true, on
+	now, err := c.read()
+	if err == nil && !c.are(now, on) {
+		return fmt.Errorf("wrote %d, but it reads %v", want, now)
+	}
+	return err
+}
+
+// are lets a card round a level, but not across the line between on and off.
+func (c *Control) are(channels []int, on bool) bool {
+	return !slices.ContainsFunc(channels, func(value int) bool { return (value != c.off) != on })
+}
+
+func (c *Control) channels(value *elemValue) []int {
+	return value.channels[:min(int(c.info.count), len(value.channels))]
+}
+
+func (c *Control) read() ([]int, error) {
+	value := elemValue{id: c.info.id}
+	err := exchange(c.card, readElem, &value)
+	return c.channels(&value), os.NewSyscallError("read", err)
+}
+
+// Wait returns when any program has changed the card's mixer. It fails once the card is unplugged or closed.
+func (c *Control) Wait() error {
+	const eventSize = 72
+	_, err := c.card.Read(make([]byte, 32*eventSize))
+	return err
+}
+
+// Close leaves the control as it is.
+func (c *Control) Close() error { return c.card.Close() }

@@ -1,0 +1,81 @@
+package evdev
+
+import (
+	"errors"
+	"fmt"
+	"os"
+
+	"golang.org/x/sys/unix"
+
+	"fad/hw/internal/device"
+)
+
+// inputEvent is struct input_event. Its time is two C longs, whatever the size of time_t.
+type inputEvent struct {
+	_          [2]uint
+	kind, code uint16
+	value      int32
+}
+
+const (
+	synReport  = 0
+	synDropped = 3
+	autorepeat = 2
+)
+
+// Device is an open input device.
+type Device struct {
+	Info
+	file *os.File
+	down keySet
+}
+
+// Open starts to follow a device's keys. A grab keeps them from all other programs.
+func Open(node string, grab bool) (*Device, error) {
+	const eviocgrab = 0x40044590
+	f, err := os.Open(node)
+	if err != nil {
+		return nil, err
+	}
+	d := &Device{file: f}
+	if d.Info, err = describe(f); err == nil && grab {
+		err = os.NewSyscallError("grab", device.Control(f, func(fd uintptr) error { return unix.IoctlSetInt(int(fd), eviocgrab, 1) }))
+	}
+	if err == nil {
+		err = d.readState()
+	}
+	if err != nil {
+		return nil, errors.Join(fmt.Errorf("%s: %w", node, err), f.Close())
+	}
+	return d, nil
+}
+
+// readState also makes the kernel drop the key events that it has queued.
+func (d *Device) readState() error {
+	const getKeyState = 0x18
+	return device.Ioctl(d.file, device.Read, 'E', getKeyState, &d.down)
+}
+
+// Down is a key's state as of the last Wait.
+func (d *Device) Down(k Key) bool { return d.down.has(k) }
+
+// Wait returns when a key may have changed. It fails once the device is unplugged or closed.
+func (d *Device) Wait() error {
+	for dropped := false; ; {
+		var e inputEvent // one at a time, so that none is older than a readState
+		switch err := device.ReadRecord(d.file, &e); {
+		case err != nil:
+			return err
+		case e.kind == unix.EV_SYN && e.code == synDropped:
+			dropped = true
+		case e.kind == unix.EV_SYN && e.code == synReport && dropped:
+			return d.readState()
+		case e.kind == unix.EV_KEY && e.value != autorepeat && !dropped:
+			d.down.put(Key(e.code), e.value != 0)
+			return nil
+		}
+	}
+}
+
+// Close ends a Wait.
+func (d *Device) Close() error { return d.file.Close() }

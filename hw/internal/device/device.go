@@ -1,0 +1,82 @@
+// Package device is what the drivers share: device nodes and ioctls.
+package device
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"unsafe"
+
+	"golang.org/x/sys/unix"
+)
+
+// Directions of an ioctl, in the generic numbering that ARM and x86 use.
+const (
+	Read      = 2 << 30
+	Write     = 1 << 30
+	ReadWrite = Read | Write
+)
+
+// Ioctl passes a pointer, and takes the request's size from its type.
+func Ioctl[T any](f *os.File, direction uintptr, group, number byte, argument *T) error {
+	request := direction | unsafe.Sizeof(*argument)<<16 | uintptr(group)<<8 | uintptr(number)
+	return Control(f, func(fd uintptr) error {
+		if _, _, errno := unix.Syscall(unix.SYS_IOCTL, fd, request, uintptr(unsafe.Pointer(argument))); errno != 0 {
+			return errno
+		}
+		return nil
+	})
+}
+
+// Control lends the descriptor. File.Fd would make it block, and then Close could not end a Read.
+func Control(f *os.File, use func(fd uintptr) error) error {
+	raw, err := f.SyscallConn()
+	if err != nil {
+		return err
+	}
+	lent := raw.Control(func(fd uintptr) { err = use(fd) })
+	return cmp.Or(lent, err)
+}
+
+// ReadRecord reads one of the kernel's structs.
+func ReadRecord[T any](f *os.File, record *T) error {
+	_, err := f.Read(unsafe.Slice((*byte)(unsafe.Pointer(record)), unsafe.Sizeof(*record)))
+	return err
+}
+
+// Nodes lists the paths that start with the prefix, 2 before 10.
+func Nodes(prefix string) []string {
+	paths, _ := filepath.Glob(prefix + "*")
+	slices.SortStableFunc(paths, func(a, b string) int { return cmp.Compare(len(a), len(b)) })
+	return paths
+}
+
+// Each opens every node with the prefix in turn. It goes on after an error, and returns them all.
+func Each(prefix string, use func(*os.File) error) (all error) {
+	for _, path := range Nodes(prefix) {
+		f, err := os.OpenFile(path, os.O_RDWR, 0)
+		if err == nil {
+			err = errors.Join(use(f), f.Close())
+		}
+		all = errors.Join(all, err)
+	}
+	return all
+}
+
+// Missing is the error for a name that matches nothing. It lists what exists, and what could not be looked at.
+func Missing(what string, existing []string, unreadable error) error {
+	const most = 100
+	text := fmt.Sprintf("there is no %s; there are: %s", what, cmp.Or(strings.Join(existing[:min(len(existing), most)], ", "), "none"))
+	if len(existing) > most {
+		text += ", and more (see `fad devices`)"
+	}
+	if unreadable != nil {
+		first, _, _ := strings.Cut(unreadable.Error(), "\n")
+		text += "; but " + first
+	}
+	return errors.New(text)
+}

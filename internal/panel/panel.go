@@ -1,0 +1,120 @@
+// Package panel is the radio's buttons, lamps and mixer. Each device has a goroutine,
+// so that one that is slow or absent holds up nothing else.
+package panel
+
+import (
+	"context"
+	"maps"
+	"slices"
+	"sync"
+	"time"
+
+	"fad/config"
+)
+
+// patience is how long a device may take before that counts as a fault.
+const patience = time.Second
+
+// Button is one physical button. Several devices may match one input.
+type Button struct {
+	config.Input
+	node string
+}
+
+// Report is news for the loop: of a button, if it has a role, or else of a device's health.
+type Report struct {
+	Button Button
+	Down   bool
+
+	Device  string
+	Trouble string // empty once the device works again
+	Known   bool   // the trouble has been reported before
+	OfMic   bool   // the user cannot be heard
+}
+
+// Panel is the devices of one config. Its methods belong to the loop.
+type Panel struct {
+	Reports <-chan Report
+
+	reports chan Report
+	open    context.Context
+	shut    context.CancelFunc
+	running sync.WaitGroup
+	outputs []*output
+	levels  Levels
+
+	lock     sync.Mutex
+	troubles map[string]string
+}
+
+// Open puts the outputs in their safe state, and then starts to read the inputs.
+// A device that cannot be had is a trouble and not an error: it may be plugged in later.
+func Open(inputs []config.Input, outputs []config.Output) *Panel {
+	p := newPanel()
+	buttons := &buttons{panel: p, inputs: inputs, look: make(nudge, 1), readers: map[string]*reader{}}
+	nudges := []nudge{buttons.look}
+	for _, cfg := range outputs {
+		nudges = append(nudges, p.addOutput(cfg, openActuator).look)
+	}
+	if len(inputs)+len(outputs) > 0 {
+		p.watchHotplug(nudges)
+	}
+	p.play(func(config.Signal) bool { return true }, steady(false), patience)
+	if len(inputs) > 0 {
+		p.running.Go(buttons.run)
+	}
+	return p
+}
+
+func newPanel() *Panel {
+	p := &Panel{reports: make(chan Report, 256), troubles: map[string]string{}}
+	p.Reports = p.reports
+	p.open, p.shut = context.WithCancel(context.Background())
+	return p
+}
+
+// Close puts the outputs in their safe state and frees the devices. It returns the troubles that remain.
+func (p *Panel) Close() []string {
+	p.shut()
+	done := make(chan struct{})
+	go func() { p.running.Wait(); close(done) }()
+	select {
+	case <-done:
+	case <-time.After(2 * patience):
+	}
+	return p.Troubles()
+}
+
+// Troubles says what is wrong with each device that does not work.
+func (p *Panel) Troubles() (texts []string) {
+	p.lock.Lock()
+	defer p.lock.Unlock()
+	for _, device := range slices.Sorted(maps.Keys(p.troubles)) {
+		texts = append(texts, device+": "+p.troubles[device])
+	}
+	return texts
+}
+
+// setHealth reports a change, and every failure of the microphone, since each may cost the floor.
+func (p *Panel) setHealth(device string, err error, ofMic bool) {
+	r := Report{Device: device, OfMic: ofMic && err != nil}
+	if err != nil {
+		r.Trouble = err.Error()
+	}
+	p.lock.Lock()
+	r.Known = p.troubles[device] == r.Trouble
+	if delete(p.troubles, device); err != nil {
+		p.troubles[device] = r.Trouble
+	}
+	p.lock.Unlock()
+	if !r.Known || r.OfMic {
+		p.report(r)
+	}
+}
+
+func (p *Panel) report(r Report) {
+	select {
+	case p.reports <- r:
+	case <-p.open.Done():
+	}
+}
