@@ -51,12 +51,13 @@ const (
 	kindInteger     = 2
 	accessReadWrite = 3
 
-	getCardInfo     = 0x01
-	listElems       = 0x10
-	getElemInfo     = 0x11
-	readElem        = 0x12
-	writeElem       = 0x13
-	subscribeEvents = 0x16
+	getCardInfo = 0x01
+	listElems   = 0x10
+	getElemInfo = 0x11
+	readElem    = 0x12
+	writeElem   = 0x13
+
+	subscribeEvents = device.ReadWrite | 4<<16 | 'U'<<8 | 0x16
 )
 
 func exchange[T any](card *os.File, number byte, argument *T) error {

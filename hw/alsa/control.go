@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"os"
 	"slices"
+
+	"golang.org/x/sys/unix"
 )
 
 // Control is a switch, or a volume that serves as one.
@@ -34,14 +36,23 @@ func Open(a Address, percent int, inverted bool) (*Control, error) {
 	} else if inverted {
 		c.on, c.off = 0, 1
 	}
-	if c.card, err = os.OpenFile(node, os.O_RDWR, 0); err != nil {
-		return nil, err
-	}
 	c.info.id.numid = 0 // by name, in case another card has taken the number meanwhile
-	if err := exchange(c.card, subscribeEvents, new(int32(1))); err != nil {
-		return nil, errors.Join(err, c.Close())
+	if c.card, err = openSubscribed(node); err != nil {
+		return nil, fmt.Errorf("%s: %w", node, err)
 	}
 	return c, nil
+}
+
+// openSubscribed subscribes before Go's poller sees the file: ALSA never wakes a poller that came first.
+func openSubscribed(node string) (*os.File, error) {
+	fd, err := unix.Open(node, unix.O_RDWR|unix.O_NONBLOCK|unix.O_CLOEXEC, 0)
+	if err != nil {
+		return nil, err
+	}
+	if err := unix.IoctlSetPointerInt(fd, subscribeEvents, 1); err != nil {
+		return nil, errors.Join(err, unix.Close(fd))
+	}
+	return os.NewFile(uintptr(fd), node), nil
 }
 
 // Set writes every channel and reads it back. Repeated, it writes only if another program has

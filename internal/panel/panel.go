@@ -6,6 +6,7 @@ import (
 	"context"
 	"maps"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -102,7 +103,7 @@ func (p *Panel) setHealth(device string, err error, ofMic bool) {
 		r.Trouble = err.Error()
 	}
 	p.lock.Lock()
-	r.Known = p.troubles[device] == r.Trouble
+	r.Known = cause(p.troubles[device]) == cause(r.Trouble)
 	if delete(p.troubles, device); err != nil {
 		p.troubles[device] = r.Trouble
 	}
@@ -110,6 +111,12 @@ func (p *Panel) setHealth(device string, err error, ofMic bool) {
 	if !r.Known || r.OfMic {
 		p.report(r)
 	}
+}
+
+// cause leaves out the list of what exists, which changes with every other device that is plugged in.
+func cause(trouble string) string {
+	cause, _, _ := strings.Cut(trouble, ";")
+	return cause
 }
 
 func (p *Panel) report(r Report) {

@@ -1,0 +1,50 @@
+package config
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+func TestMistakesInDevices(t *testing.T) {
+	for table, want := range map[string]string{
+		`input = {role = "ptt"}`:                                                           "names no button",
+		`input = {role = "ptt", gpio_chip = "c"}`:                                          "missing: add gpio_offset",
+		`input = {role = "ptt", gpio_line = "l", key = "KEY_A"}`:                           "input.key: has no meaning for a GPIO line",
+		`input = {role = "ptt", evdev_name = "n", key = "F13"}`:                            "the nearest name is KEY_F13",
+		`input = {role = "ptt", evdev_id = "0d8c", key = "KEY_A"}`:                         "not a vendor and a product",
+		`output = {signal = "mic", card = "c"}`:                                            "missing: add control",
+		`output = [{signal = "mic", gpio_line = "l"}, {signal = "cues", gpio_line = "l"}]`: `GPIO line "l" is used twice`,
+	} {
+		if _, _, err := parse(table + "\n" + minimal); !strings.Contains(fmt.Sprint(err), want) {
+			t.Errorf("%s: got %v, want %q", table, err, want)
+		}
+	}
+}
+
+func TestLoadOutputsKeepsThoseWithoutAMistake(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "fad.toml")
+	text := `radio.priority = high
+output = [{signal = "mic", card = "c", control = "Mic"}, {signal = "mic", gpio_line = "l", active_lo = true}]`
+	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	if outputs, err := LoadOutputs(path); err == nil || fmt.Sprint(outputs) != `[mic output, mixer control "Mic" of card "c"]` {
+		t.Errorf("got %v, %v", outputs, err)
+	}
+}
+
+func TestShippedConfigsAreCleanAndPrintAsThemselves(t *testing.T) {
+	paths, _ := filepath.Glob("../examples/*.toml")
+	for _, path := range append(paths, "../packaging/fad.toml") {
+		c, warnings, err := Load(path)
+		if err != nil || len(warnings) > 0 {
+			t.Fatalf("%s: %v %v", path, err, warnings)
+		}
+		if again := mustParse(t, c.String()); again.String() != c.String() || fmt.Sprint(again.Inputs, again.Outputs) != fmt.Sprint(c.Inputs, c.Outputs) {
+			t.Errorf("%s reads back as\n%s", path, again)
+		}
+	}
+}
