@@ -1,9 +1,14 @@
 #!/bin/sh
-# Cross-builds static, stripped, reproducible binaries into dist/.
-# usage: build.sh [armv6|armv7|arm64|amd64]...
+# Cross-builds static, stripped, reproducible binaries into dist/, and packs them.
+# usage: build.sh [--binaries] [armv6|armv7|arm64|amd64]...
 set -eu
 cd "$(dirname "$0")"
 
+pack=yes
+if [ "${1:-}" = --binaries ]; then
+	pack=
+	shift
+fi
 targets=${*:-armv6 armv7 arm64 amd64}
 for target in $targets; do
 	case $target in
@@ -26,4 +31,6 @@ for target in $targets; do
 	CGO_ENABLED=0 GOOS=linux GOARCH=$arch GOARM=$arm GOARM64=v8.0 GOAMD64=v1 \
 		go build -trimpath -buildvcs=false -ldflags "-s -w -buildid= -X main.version=$version" -o "dist/fad-$target" ./cmd/fad
 	echo "dist/fad-$target"
+	[ -z "$pack" ] || packaging/pack.sh "$target" "$version"
 done
+(cd dist && sha256sum fad[-_]* >SHA256SUMS)

@@ -1,0 +1,46 @@
+#!/bin/sh
+# Packs a binary from dist/ as a tarball, a .deb and an .ipk. build.sh calls it from the project's root.
+# usage: pack.sh TARGET VERSION
+set -eu
+target=$1 version=${2#v} root=$PWD
+umask 022
+
+export SOURCE_DATE_EPOCH="${SOURCE_DATE_EPOCH:-$(git log -1 --format=%ct 2>/dev/null || echo 1)}"
+case $version in
+[0-9]*.*) ;;
+*) version=0.0.$SOURCE_DATE_EPOCH+$version ;; # a bare commit must still sort by age
+esac
+case $target in
+armv6) deb=armhf ipk=arm_arm1176jzf-s_vfp ;;
+armv7) deb=armhf ipk=arm_cortex-a7_neon-vfpv4 ;;
+arm64) deb=arm64 ipk=aarch64_generic ;;
+amd64) deb=amd64 ipk=x86_64 ;;
+esac
+
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+name=fad_${version}_$target
+mkdir "$work/$name"
+cp -R packaging/deb packaging/ipk "$work"
+cp -R README.md docs examples packaging/fad* packaging/*.rules "$work/$name"
+cp "dist/fad-$target" "$work/$name/fad"
+cd "$work/$name"
+gzip -9n fad.8
+chmod -R u=rwX,go=rX .
+find "$work" -exec touch -d "@$SOURCE_DATE_EPOCH" {} +
+rm -f "$root"/dist/fad_*_"$target".*
+tar -C .. --sort=name --owner=0 --group=0 --numeric-owner -cf - "$name" | gzip -9n >"$root/dist/$name.tar.gz"
+echo "dist/$name.tar.gz"
+
+nfpm=$(command -v nfpm) || {
+	tools=${XDG_CACHE_HOME:-$HOME/.cache}/fad/nfpm-2.48.0
+	nfpm=$tools/nfpm
+	[ -x "$nfpm" ] || GOBIN=$tools go install github.com/goreleaser/nfpm/v2/cmd/nfpm@v2.48.0 || {
+		echo "build.sh: NO .deb OR .ipk for $target: nfpm is not on the PATH and could not be fetched" >&2
+		exit 0
+	}
+}
+for format in "deb $deb" "ipk ${IPK_ARCH:-$ipk}"; do
+	PACKAGE_VERSION=$version PACKAGE_ARCH=${format#* } "$nfpm" package -f "$root/packaging/nfpm.yaml" -t "$root/dist/$name.${format% *}" >/dev/null
+	echo "dist/$name.${format% *}"
+done
