@@ -31,8 +31,11 @@ func readFile(t testing.TB, path ...string) []byte {
 func TestBuildIsStaticStrippedAndReproducible(t *testing.T) {
 	first, second := build(t, "armv7"), build(t, "armv7")
 	binary := readFile(t, first, "fad-armv7")
-	if !bytes.Equal(binary, readFile(t, second, "fad-armv7")) || !bytes.Contains(binary, []byte("1.2.3\x00")) {
-		t.Error("two folders give different binaries, or the version is missing")
+	if !bytes.Equal(readFile(t, first, "SHA256SUMS"), readFile(t, second, "SHA256SUMS")) || !bytes.Contains(binary, []byte("1.2.3\x00")) {
+		t.Error("two folders give different files, or the version is missing")
+	}
+	if mib := float64(len(binary)) / (1 << 20); mib > 5.5 {
+		t.Errorf("the binary has %.2f MiB, over the limit of 5.5", mib)
 	}
 	file, err := elf.NewFile(bytes.NewReader(binary))
 	check(t, err)

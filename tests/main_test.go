@@ -4,6 +4,7 @@ package tests
 import (
 	"bytes"
 	"errors"
+	"flag"
 	"fmt"
 	"os"
 	"os/exec"
@@ -13,10 +14,13 @@ import (
 	"time"
 )
 
-// fad is the binary, built for this machine.
+// fad is the binary: built for this machine, or the one at the absolute path in $FAD.
 var fad string
 
 func TestMain(m *testing.M) {
+	if flag.Parse(); *echoAt != "" {
+		panic(serveEcho(*echoAt))
+	}
 	dir, err := os.MkdirTemp("", "fad-tests")
 	if err != nil {
 		panic(err)
@@ -24,6 +28,9 @@ func TestMain(m *testing.M) {
 	defer os.RemoveAll(dir)
 	fad = filepath.Join(dir, "fad")
 	build := exec.Command("go", "build", "-o", fad, "fad/cmd/fad")
+	if given := os.Getenv("FAD"); given != "" {
+		build = exec.Command("ln", "-s", given, fad)
+	}
 	build.Env = append(os.Environ(), "CGO_ENABLED=0")
 	if out, err := build.CombinedOutput(); err != nil {
 		panic(fmt.Sprintf("%v\n%s", err, out))

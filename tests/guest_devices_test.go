@@ -1,0 +1,110 @@
+//go:build guest
+
+package tests
+
+import (
+	"encoding/binary"
+	"fmt"
+	"os"
+	"strconv"
+	"strings"
+	"testing"
+
+	"golang.org/x/sys/unix"
+
+	"fad/hw/evdev"
+)
+
+// chip is a gpio-sim chip labelled "panel", whose line 0 is named PTT.
+// It is never unplugged: Linux 6.1 corrupts its memory if gpio-sim goes while a line's edges are watched.
+type chip struct{ t *testing.T }
+
+const chipConfig = "/sys/kernel/config/gpio-sim/panel"
+
+func (c chip) plug() {
+	check(c.t, os.MkdirAll(chipConfig+"/bank0/line0", 0o755))
+	writeFile(c.t, chipConfig+"/bank0/label", "panel")
+	writeFile(c.t, chipConfig+"/bank0/num_lines", "4")
+	writeFile(c.t, chipConfig+"/bank0/line0/name", "PTT")
+	writeFile(c.t, chipConfig+"/live", "1")
+}
+
+func (c chip) path(line int, attribute string) string {
+	word := func(name string) string { return strings.TrimSpace(string(readFile(c.t, chipConfig, name))) }
+	return fmt.Sprintf("/sys/devices/platform/%s/%s/sim_gpio%d/%s", word("dev_name"), word("bank0/chip_name"), line, attribute)
+}
+
+func (c chip) press()   { writeFile(c.t, c.path(0, "pull"), "pull-down") }
+func (c chip) release() { writeFile(c.t, c.path(0, "pull"), "pull-up") }
+
+func (c chip) awaitLevel(line int, level string) {
+	c.t.Helper()
+	awaitOutput(c.t, level, "cat", c.path(line, "value"))
+}
+
+func awaitOutput(t *testing.T, want string, argv ...string) {
+	t.Helper()
+	eventually(t, fmt.Sprint(want, " from ", argv), func() (bool, string) {
+		r := try(t, argv...)
+		return strings.Contains(r.stdout, want), r.stdout + r.stderr
+	})
+}
+
+func awaitCapture(t *testing.T, card, channels string) {
+	t.Helper()
+	awaitOutput(t, ": values="+channels, "amixer", "-c", card, "cget", "name=Mic Capture Switch")
+}
+
+const (
+	keyPTT evdev.Key = 183 + iota // KEY_F13
+	keyEmergency
+	keyEmergencyOff
+	keyNextGroup
+	keyUnused
+)
+
+// keyboard is a uinput device.
+type keyboard struct {
+	t    *testing.T
+	file *os.File
+}
+
+func plugKeyboard(t *testing.T, name string, vendor, product uint16) keyboard {
+	const setEventBit, setKeyBit, create = 0x40045564, 0x40045565, 0x5501
+	file, err := os.OpenFile("/dev/uinput", os.O_WRONLY, 0)
+	check(t, err)
+	check(t, unix.IoctlSetInt(int(file.Fd()), setEventBit, unix.EV_KEY))
+	for key := keyPTT; key <= keyUnused; key++ {
+		check(t, unix.IoctlSetInt(int(file.Fd()), setKeyBit, int(key)))
+	}
+	setup := struct { // struct uinput_user_dev
+		Name                          [80]byte
+		Bus, Vendor, Product, Version uint16
+		Rest                          [257]uint32
+	}{Vendor: vendor, Product: product}
+	copy(setup.Name[:], name)
+	check(t, binary.Write(file, binary.NativeEndian, setup))
+	check(t, unix.IoctlSetInt(int(file.Fd()), create, 0))
+	t.Cleanup(func() { _ = file.Close() })
+	return keyboard{t, file}
+}
+
+func plugHandset(t *testing.T) keyboard { return plugKeyboard(t, "handset", 0x1234, 0x5678) }
+
+func (k keyboard) unplug() { check(k.t, k.file.Close()) }
+
+// send gives a key a value: 0 for up, 1 for down, 2 for autorepeat.
+func (k keyboard) send(key evdev.Key, value uint32) {
+	const timeSize = 2 * strconv.IntSize / 8
+	events := make([]byte, 2*(timeSize+8)) // the second, all zeros, is SYN_REPORT
+	binary.NativeEndian.PutUint16(events[timeSize:], unix.EV_KEY)
+	binary.NativeEndian.PutUint16(events[timeSize+2:], uint16(key))
+	binary.NativeEndian.PutUint32(events[timeSize+4:], value)
+	_, err := k.file.Write(events)
+	check(k.t, err)
+}
+
+func (k keyboard) tap(key evdev.Key) {
+	k.send(key, 1)
+	k.send(key, 0)
+}

@@ -1,0 +1,89 @@
+package tests
+
+import (
+	"net"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"syscall"
+	"testing"
+	"time"
+)
+
+func TestSystemdHearsFromTheLoop(t *testing.T) {
+	t.Parallel()
+	dir := tempDir(t)
+	systemd, err := net.ListenPacket("unixgram", dir+"/notify")
+	check(t, err)
+	defer systemd.Close()
+	cmd := exec.Command(fad, "run", "-c", writeFile(t, dir+"/fad.toml", setup{name: "a", address: newGroup()}.text(dir+"/sock")))
+	cmd.Env = []string{"NOTIFY_SOCKET=" + dir + "/notify", "WATCHDOG_USEC=50000"}
+	startCommand(t, cmd)
+	check(t, systemd.SetDeadline(time.Now().Add(patience)))
+	for _, want := range []string{"READY=1", "WATCHDOG=1", "WATCHDOG=1"} {
+		message := make([]byte, 64)
+		if n, _, err := systemd.ReadFrom(message); string(message[:n]) != want {
+			t.Fatalf("got %q, %v; want %s", message[:n], err, want)
+		}
+	}
+}
+
+// The guard is what procd runs.
+func TestTheGuardRunsSafeHoweverFadEnds(t *testing.T) {
+	t.Parallel()
+	dir := tempDir(t)
+	config := writeFile(t, dir+"/fad.toml", setup{name: "a", address: newGroup(), top: `output = {signal = "mic", gpio_line = "NoSuchLine"}`}.text(dir+"/sock"))
+	guard := start(t, "env", "FAD="+fad, "FAD_CONFIG="+config, "../packaging/fad-guard")
+	t.Cleanup(func() { guard.stop(syscall.SIGTERM) })
+	guard.awaitLog("msg=started")
+	guard.signal(syscall.SIGHUP)
+	guard.awaitLog("config reloaded")
+	if status := guard.stop(syscall.SIGTERM); status != 0 {
+		t.Errorf("exit status %d", status)
+	}
+	wantInOrder(t, guard.log(), "msg=stopped", "fad safe: NOT SAFE")
+}
+
+// installScript runs in a mount namespace, where /etc, /usr and /var are overlays, so the machine stays as it is.
+const installScript = `
+ip link set lo up
+mount -t tmpfs tmpfs "$1"
+for d in etc usr var; do
+	mkdir "$1/$d" "$1/$d.work"
+	mount -t overlay overlay -o "lowerdir=/$d,upperdir=$1/$d,workdir=$1/$d.work" /$d
+done
+mount -t tmpfs tmpfs /run
+rm -f /etc/dpkg/dpkg.cfg.d/*
+cd /
+dpkg -i "$2"
+systemd-analyze verify /lib/systemd/system/fad.service 2>&1 | (! grep fad)
+systemctl is-enabled fad
+man --warnings -l /usr/share/man/man8/fad.8.gz 2>&1 >/dev/null | (! grep .)
+sed -i s/radio1/mine/ /etc/fad/fad.toml
+dpkg -i "$2"
+install -d -o fad /run/fad
+setpriv --reuid fad --regid fad --groups audio,input,gpio timeout 20 /usr/bin/fad run &
+for _ in $(seq 200); do [ -S /run/fad/control.sock ] || sleep 0.1; done
+/usr/bin/fad version
+/usr/bin/fad ctl status
+kill $!
+dpkg -r fad
+grep mine /etc/fad/fad.toml
+`
+
+func TestPackages(t *testing.T) {
+	needRoot(t)
+	needTools(t, "dpkg", "systemd-analyze", "man", "unshare", "setpriv")
+	dist := build(t, "amd64")
+	name := filepath.Join(dist, "fad_1.2.3_amd64")
+	if _, err := os.Stat(name + ".deb"); err != nil {
+		lacks(t, "needs nfpm, or a network to fetch it")
+	}
+	wantInOrder(t, run(t, "sh", "-c", `cd "$0" && sha256sum -c SHA256SUMS`, dist), ".deb: OK", ".ipk: OK", ".tar.gz: OK")
+	wantInOrder(t, run(t, "tar", "-tf", name+".tar.gz"), "/fad\n", "/fad-guard\n", "/fad.8.gz", "/fad.procd", "/fad.service", "/fad.sysv", "/fad.toml")
+	wantInOrder(t, run(t, "sh", "-c", `tar -xOf "$0" ./control.tar.gz | tar -xzO ./conffiles; tar -xOf "$0" ./data.tar.gz | tar -tz`, name+".ipk"),
+		"/etc/fad/fad.toml", "etc/init.d/fad", "usr/bin/fad", "usr/libexec/fad-guard")
+
+	out := run(t, "unshare", "--mount", "--net", "sh", "-ec", installScript, "sh", tempDir(t), name+".deb")
+	wantInOrder(t, out, "enabled", "fad 1.2.3", "sip:mine@example.org", "Removing fad", "sip:mine@example.org")
+}
