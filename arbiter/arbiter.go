@@ -35,11 +35,12 @@ type Arbiter struct {
 	grantee   queue.Request // in pending granted
 	queue     queue.Queue
 	peers     peers
+	rec       recovery
 }
 
 // New returns a radio in start-stop, which takes part once it is given Join. Its SSRC should be random.
 func New(cfg Config, ssrc wire.SSRC) *Arbiter {
-	return &Arbiter{cfg: cfg, ssrc: ssrc, state: StartStop}
+	return &Arbiter{cfg: cfg, ssrc: ssrc, state: StartStop, rec: blankRecovery()}
 }
 
 // Step applies one input. The effects are valid until the next call.
@@ -83,6 +84,9 @@ func (a *Arbiter) Deadline() (at time.Duration, ok bool) {
 // Status returns what the radio knows of the floor.
 func (a *Arbiter) Status() Status {
 	s := Status{State: a.state, Queue: slices.Clone(a.queue), Position: a.position}
+	if a.state != HasPermission && len(a.queue) == 0 {
+		s.Queue = slices.Clone(a.rec.line)
+	}
 	switch {
 	case a.state == HasPermission:
 		s.Talkers = []queue.Request{a.me()}
@@ -93,9 +97,16 @@ func (a *Arbiter) Status() Status {
 }
 
 func (a *Arbiter) handle(e event) {
-	if !a.joined {
-		return
+	switch {
+	case !a.joined:
+	case a.cfg.Recovery:
+		a.handleWithRecovery(e)
+	default:
+		a.handleByTable(e)
 	}
+}
+
+func (a *Arbiter) handleByTable(e event) {
 	switch a.state {
 	case StartStop, Silence:
 		a.inSilence(e)
@@ -127,7 +138,7 @@ func (a *Arbiter) leave() {
 	case !a.joined:
 		return
 	}
-	a.joined = false
+	a.joined, a.rec = false, blankRecovery()
 	a.forgetFloor()
 	a.enter(StartStop)
 }

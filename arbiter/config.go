@@ -27,7 +27,8 @@ type Config struct {
 	QueueSize  int
 	PressAgain bool // a queued user may let go, and presses again within T233 of the grant
 
-	Timers Timers
+	Recovery bool // adds fad's rules to the standard's table
+	Timers   Timers
 }
 
 // Timers are the timers and counter limits of clauses 11.1.2 and 11.2.2.

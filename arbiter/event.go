@@ -14,6 +14,7 @@ const (
 	t207
 	t230
 	t233
+	tRecovery
 	timerCount
 
 	userPresses

@@ -2,6 +2,7 @@ package arbiter
 
 import (
 	"cmp"
+	"time"
 
 	"fad/arbiter/wire"
 	"fad/queue"
@@ -11,6 +12,9 @@ import (
 type peer struct {
 	queue.Request
 	ranked bool // its priority is known
+
+	rivalAt, refusedAt wire.Optional[time.Duration] // it last talked over this radio; was last refused by it
+	rivalSince         time.Duration
 }
 
 // peers remembers the radios heard last. The fixed size keeps a radio's cost the same in any group.

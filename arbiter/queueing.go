@@ -35,19 +35,26 @@ func (a *Arbiter) fitsGranted(r queue.Request) bool {
 }
 
 // adoptQueue takes over the queue of a Granted. It may be longer than this radio would have let it grow.
-// Queue Info has no call type, so that comes from the Request, if this radio heard it.
 func (a *Arbiter) adoptQueue(m *wire.Message) {
 	a.queue = a.queue[:0]
-	if !a.cfg.QueueUsage {
-		return
-	}
-	byPosition := func(x, y wire.QueueEntry) int { return cmp.Compare(x.Position, y.Position) }
-	for _, e := range slices.SortedStableFunc(slices.Values(m.Queue), byPosition) {
-		r := queue.Request{User: e.User, SSRC: e.SSRC, Rank: a.rank(e.User, a.peers.get(e.SSRC).Rank.Call, e.Priority)}
-		if a.queue.Position(r) == 0 && a.fitsGranted(r) {
+	for _, r := range a.queueIn(m) {
+		if a.cfg.QueueUsage && a.queue.Position(r) == 0 && a.fitsGranted(r) {
 			a.queue = append(a.queue, r)
 		}
 	}
+}
+
+func (a *Arbiter) queueIn(m *wire.Message) (q queue.Queue) {
+	byPosition := func(x, y wire.QueueEntry) int { return cmp.Compare(x.Position, y.Position) }
+	for _, e := range slices.SortedStableFunc(slices.Values(m.Queue), byPosition) {
+		q = append(q, a.queued(e))
+	}
+	return q
+}
+
+// queued takes the call type, which Queue Info lacks, from the Request if this radio heard it.
+func (a *Arbiter) queued(e wire.QueueEntry) queue.Request {
+	return queue.Request{User: e.User, SSRC: e.SSRC, Rank: a.rank(e.User, a.peers.get(e.SSRC).Rank.Call, e.Priority)}
 }
 
 // tellPosition tells the user that it waits, and where. A peer that counts from 0 means the head by it.

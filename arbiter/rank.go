@@ -35,3 +35,5 @@ func (a *Arbiter) granteeIn(m *wire.Message) queue.Request {
 func (a *Arbiter) beatsMe(r queue.Request) bool {
 	return cmp.Or(r.Rank.Compare(a.me().Rank), cmp.Compare(r.SSRC, a.ssrc)) > 0
 }
+
+func (a *Arbiter) isUrgent() bool { return a.call != queue.Normal }

@@ -15,7 +15,9 @@ import (
 	"fad/queue"
 )
 
-func TestStandard(t *testing.T) { transcript.Run(t, "testdata/standard/*.txt", newStage) }
+func TestStandard(t *testing.T) { transcript.Run(t, "testdata/standard/*.txt", stageOf(false)) }
+
+func TestRecovery(t *testing.T) { transcript.Run(t, "testdata/recovery/*.txt", stageOf(true)) }
 
 // stage plays transcripts over a channel with a delay of 10 ms.
 // A radio's user ID is its name, and its SSRC is its place in the order of making.
@@ -24,6 +26,8 @@ type stage struct {
 	world  sim.World
 	record transcript.Printer
 	losses []*loss
+
+	recovery bool // unless a radio says otherwise
 }
 
 // loss takes the next packets of a type ("voice", or "all") on their way from one radio to another.
@@ -32,14 +36,20 @@ type loss struct {
 	count          int
 }
 
-func newStage(t *testing.T, record transcript.Printer) func(transcript.Command) {
-	s := &stage{t: t, record: record}
+func stageOf(recovery bool) func(*testing.T, transcript.Printer) func(transcript.Command) {
+	return func(t *testing.T, record transcript.Printer) func(transcript.Command) {
+		return newStage(t, record, recovery)
+	}
+}
+
+func newStage(t *testing.T, record transcript.Printer, recovery bool) func(transcript.Command) {
+	s := &stage{t: t, record: record, recovery: recovery}
 	s.world.Channel = s.carry
-	s.world.OnEvent = func(e event.Event) {
+	s.world.Observe(func(e event.Event) {
 		if e.Kind != event.Button && e.Kind != event.Call {
 			record(s.world.Now(), e.Radio, e.Text())
 		}
-	}
+	})
 	return s.do
 }
 
@@ -70,6 +80,7 @@ func (s *stage) do(c transcript.Command) {
 	switch c.Verb {
 	case "radio":
 		cfg := configOf(c)
+		cfg.Recovery = c.Flag("recovery", s.recovery)
 		for _, name := range c.Args {
 			cfg.User = wire.UserID(name)
 			w.Add(name, cfg).Boot(wire.SSRC(len(w.Radios)))

@@ -13,7 +13,7 @@ func (a *Arbiter) enter(state State) {
 			a.stop(t)
 		}
 	}
-	if state != Queued && state != PendingRequest {
+	if state != Queued && state != PendingRequest && (state != PendingGranted || a.queue.Position(a.me()) == 0) {
 		a.waiting, a.position = false, 0
 	}
 	was := a.state

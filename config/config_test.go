@@ -34,7 +34,7 @@ func TestDefaults(t *testing.T) {
 	c := mustParse(t, minimal)
 	want := arbiter.Config{
 		User: "sip:a@example.org", Priority: 1, PriorityLevels: 255, MaxPriority: map[wire.UserID]uint8{},
-		QueueUsage: true, QueueSize: 8, Timers: arbiter.DefaultTimers(),
+		QueueUsage: true, QueueSize: 8, Recovery: true, Timers: arbiter.DefaultTimers(),
 	}
 	if diff := cmp.Diff(want, c.Floor(&c.Groups[0])); diff != "" {
 		t.Error(diff)
@@ -54,6 +54,7 @@ func TestKeysReachTheFloor(t *testing.T) {
 	c := mustParse(t, minimal+`queue_usage = false
 queue_size = 3
 press_again = true
+recovery = false
 priority_levels = 7
 receive_only = true
 broadcast_originator = "sip:chief@example.org"

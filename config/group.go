@@ -78,25 +78,12 @@ func (m *member) table() s.Table {
 
 func (g *Group) check(p s.Place) {
 	checkPortsDiffer(p, g.MediaPort, g.FloorPort)
-	rejectRepeats(p.Key("member"), "user_id", g.members, func(m member) wire.UserID { return m.user })
+	schema.RejectRepeats(p.Key("member"), "user_id", g.members, func(m member) wire.UserID { return m.user })
 }
 
 func checkPortsDiffer(p s.Place, media, floor uint16) {
 	if media == floor {
 		p.Key("floor_port").Errorf("%d is also media_port: give voice and floor control a port each", floor)
-	}
-}
-
-// rejectRepeats reports each table of an array whose key repeats that of an earlier one.
-func rejectRepeats[T any, K comparable](array s.Place, key string, items []T, value func(T) K) {
-	var unset K
-	seen := make(map[K]bool, len(items))
-	for i, item := range items {
-		v := value(item)
-		if seen[v] && v != unset {
-			array.Item(i).Key(key).Errorf("%v is already used above: give each its own", v)
-		}
-		seen[v] = true
 	}
 }
 
@@ -109,7 +96,7 @@ func (c *Config) checkGroups(p s.Place) {
 	if len(c.Groups) == 0 {
 		groups.Errorf(`missing: add a [[group]] table with address = "239.255.70.1"`)
 	}
-	rejectRepeats(groups, "name", c.Groups, func(g Group) string { return g.Name })
+	schema.RejectRepeats(groups, "name", c.Groups, func(g Group) string { return g.Name })
 	for i, g := range c.Groups {
 		for _, earlier := range c.Groups[:i] {
 			if earlier.uses(netip.AddrPortFrom(g.Address, g.MediaPort)) || earlier.uses(netip.AddrPortFrom(g.Address, g.FloorPort)) {

@@ -31,7 +31,7 @@ func oneWord[T ~string](t s.Type[T]) s.Type[T] {
 
 // DefaultFloor is a group's floor control before any key is read.
 func DefaultFloor() arbiter.Config {
-	return arbiter.Config{Priority: 1, PriorityLevels: 255, QueueUsage: true, QueueSize: 8, Timers: arbiter.DefaultTimers()}
+	return arbiter.Config{Priority: 1, PriorityLevels: 255, QueueUsage: true, QueueSize: 8, Recovery: true, Timers: arbiter.DefaultTimers()}
 }
 
 // Policy is the keys of a group that say who may talk when.
@@ -39,6 +39,7 @@ func Policy(c *arbiter.Config) []s.Setting {
 	return []s.Setting{
 		s.Value("queue_usage", &c.QueueUsage, s.Bool),
 		s.Value("queue_size", &c.QueueSize, s.Int(1, 32)),
+		s.Value("recovery", &c.Recovery, s.Bool),
 		s.Value("press_again", &c.PressAgain, s.Bool),
 		s.Value("priority_levels", &c.PriorityLevels, Priority),
 		s.Value("broadcast_originator", &c.Originator, User),
@@ -79,5 +80,18 @@ func warnOfTimers(p s.Place, t *arbiter.Timers) {
 	}
 	if t.T230 <= t.T203 {
 		p.Key("t230").Warnf("%s is no longer than t203 (%s), so the call counts as idle between talk bursts: raise t230", s.Short(t.T230), s.Short(t.T203))
+	}
+}
+
+// RejectRepeats reports each table of an array whose key repeats that of an earlier one.
+func RejectRepeats[T any, K comparable](array s.Place, key string, items []T, value func(T) K) {
+	var unset K
+	seen := make(map[K]bool, len(items))
+	for i, item := range items {
+		v := value(item)
+		if seen[v] && v != unset {
+			array.Item(i).Key(key).Errorf("%v is already used above: give each its own", v)
+		}
+		seen[v] = true
 	}
 }

@@ -1,0 +1,106 @@
+package arbiter
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"fad/arbiter/wire"
+	"fad/queue"
+)
+
+// Every radio overhears the queue, so that its order outlives the arbitrator. The copy is called the line.
+
+const maxLine = 64
+
+func (a *Arbiter) overhear(e event) {
+	if a.state == HasPermission || e.Message == nil {
+		return
+	}
+	line := &a.rec.line
+	switch e.trigger {
+	case grantedToMe, grantedToAnother:
+		*line, a.rec.aliveAt = a.queueIn(e.Message), a.now
+		a.findOwnPlace(e)
+	case positionToMe, positionToAnother:
+		a.rec.aliveAt = a.now
+		a.placeInLine(e)
+	case deniedToMe:
+		a.rec.aliveAt = a.now
+	case gotRelease, gotTaken:
+		if a.endsBurst(e) {
+			*line, a.rec.aliveAt, a.position = nil, never, 0
+		} else {
+			a.leaveLine(a.requestIn(e.Message))
+		}
+	}
+}
+
+// findOwnPlace reads a Granted. It has no call types, so an urgent request is made again.
+func (a *Arbiter) findOwnPlace(e event) {
+	position := a.rec.line.Position(a.me())
+	a.rec.keeper = wire.Optional[wire.SSRC]{Value: a.granteeIn(e.Message).SSRC, Present: position > 0 && !a.isUrgent()}
+	if e.trigger == grantedToMe {
+		a.rec.keeper = wire.Some(e.from)
+	} else if position > 0 && a.waiting {
+		a.tellPosition(wire.Some(wire.QueueInfo{Position: uint8(position)}), false)
+	}
+}
+
+func (a *Arbiter) placeInLine(e event) {
+	r := a.me()
+	if e.trigger == positionToAnother {
+		user := cmp.Or(e.QueuedUser, e.User)
+		r = a.queued(wire.QueueEntry{User: user, SSRC: cmp.Or(e.Subject.Value, a.peers.ssrcOf(user)), QueueInfo: e.QueueInfo.Value})
+	}
+	if saysNotQueued(e.Message) {
+		a.leaveLine(r)
+		return
+	}
+	if e.trigger == positionToMe {
+		a.rec.keeper = wire.Some(e.from)
+	} else if a.position > 0 && a.rec.line.Position(r) == 0 && r.Rank.Outranks(a.me().Rank) {
+		a.position++
+	}
+	a.rec.line.Place(r, int(e.QueueInfo.Value.Position))
+	a.rec.line = a.rec.line[:min(len(a.rec.line), maxLine)]
+}
+
+func (a *Arbiter) leaveLine(r queue.Request) {
+	if place := a.rec.line.Position(r); place > 0 && place < a.rec.line.Position(a.me()) && a.position > 1 {
+		a.position--
+	}
+	a.rec.line.Remove(r)
+}
+
+// keepLine gives a successor's queue the order that the line had. It takes no entry from the line: a radio
+// that is still there asks again, and one that is not would cost T233.
+func (a *Arbiter) keepLine() {
+	switch line := &a.rec.line; {
+	case a.state == HasPermission && len(*line) > 0 && a.within(a.cfg.Timers.patience(), a.rec.since):
+		line.Remove(a.me())
+		place := func(r queue.Request) int { return cmp.Or(line.Position(r), math.MaxInt) }
+		slices.SortStableFunc(a.queue, func(x, y queue.Request) int { return cmp.Or(y.Rank.Compare(x.Rank), cmp.Compare(place(x), place(y))) })
+	case a.state == PendingGranted:
+		*line = append((*line)[:0], a.queue...)
+	case a.state == HasPermission || !a.within(a.cfg.Timers.T203, a.rec.aliveAt):
+		*line = nil
+	case a.state != Queued && a.state != PendingRequest:
+		line.Remove(a.me())
+	}
+}
+
+// ahead is how many radios wait before this one.
+func (a *Arbiter) ahead() (count int) {
+	if a.position > 0 {
+		return a.position - 1
+	}
+	me := a.me()
+	for _, r := range a.rec.line {
+		if r.Same(me) || me.Rank.Outranks(r.Rank) {
+			break
+		}
+		count++
+	}
+	return count
+}
