@@ -36,6 +36,7 @@ var commands = []command{
 	{"ctl", "[-s SOCKET] [--json] COMMAND", "talk to a running agent", runCtl},
 	{"devices", "[--watch] [-c FILE]", "list GPIO lines, input devices and mixer controls", runDevices},
 	{"safe", "[-c FILE]", "put every output in its safe state", runSafe},
+	{"sim", "[--json] [--pcap FILE] SCENARIO", "play a scenario over a simulated channel", runSim},
 	{"version", "", "print the build", runVersion},
 }
 

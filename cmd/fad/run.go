@@ -89,11 +89,15 @@ func runCheck(f *flags) error {
 	if err != nil {
 		return err
 	}
+	printWarnings(warnings)
+	_, err = fmt.Print(cfg)
+	return err
+}
+
+func printWarnings(warnings []string) {
 	for _, warning := range warnings {
 		fmt.Fprintln(os.Stderr, warning)
 	}
-	_, err = fmt.Print(cfg)
-	return err
 }
 
 func runDemo(f *flags) error {

@@ -49,6 +49,7 @@ type Event struct {
 	Reason   string        `json:"reason,omitempty"`
 	Type     string        `json:"type,omitempty"`
 	Message  string        `json:"message,omitempty"`
+	Sides    [][]string    `json:"sides,omitempty"`
 }
 
 // At returns the event with its time set.

@@ -58,6 +58,9 @@ func (e Event) what() string {
 	if phrase, ok := phrases[e.Kind]; ok {
 		return phrase
 	}
+	if e.Sides != nil {
+		return fmt.Sprint(e.Kind, " ", e.Sides)
+	}
 	return string(e.Kind)
 }
 

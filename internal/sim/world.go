@@ -9,6 +9,7 @@ import (
 	"fad/arbiter"
 	"fad/arbiter/wire"
 	"fad/internal/event"
+	"fad/queue"
 )
 
 // VoiceFrame is the time between a simulated talker's RTP packets.
@@ -30,10 +31,10 @@ type World struct {
 	Clock
 	Radios   []*Radio
 	Channel  Channel
-	OnEvent  func(event.Event) // optional
-	OnPacket func(Packet)      // optional
+	OnPacket func(Packet) // optional
 
-	sides [][]*Radio
+	sides     [][]*Radio
+	observers []func(event.Event)
 }
 
 // Radio is a simulated radio. It is off until Boot.
@@ -46,6 +47,7 @@ type Radio struct {
 	world   *World
 	arbiter *arbiter.Arbiter
 	ssrc    wire.SSRC
+	call    queue.CallType
 	wake    wire.Optional[time.Duration]
 	burst   int // tells the frames of this talk burst from those of the last
 }
@@ -55,6 +57,16 @@ func (w *World) Add(name string, cfg arbiter.Config) *Radio {
 	r := &Radio{Name: name, Config: cfg, world: w}
 	w.Radios = append(w.Radios, r)
 	return r
+}
+
+// Observe adds a function that sees each event.
+func (w *World) Observe(see func(event.Event)) { w.observers = append(w.observers, see) }
+
+// Report shows an event to the observers.
+func (w *World) Report(e event.Event) {
+	for _, see := range w.observers {
+		see(e.At(w.now))
+	}
 }
 
 // Partition lets two radios hear each other only if they share a side. With no sides it heals.
@@ -93,7 +105,7 @@ func (r *Radio) Boot(ssrc wire.SSRC) {
 
 // Crash stops the radio without a word, and lets go of its button.
 func (r *Radio) Crash() {
-	r.arbiter, r.wake.Present = nil, false
+	r.arbiter, r.wake.Present, r.call = nil, false, queue.Normal
 	if r.Mic {
 		r.apply(arbiter.Mic{Open: false})
 	}
@@ -101,6 +113,11 @@ func (r *Radio) Crash() {
 		r.Button = false
 		r.report(event.OfButton(false))
 	}
+}
+
+// Rank is what the radio's requests count for.
+func (r *Radio) Rank() queue.Rank {
+	return queue.Rank{Call: r.call, Priority: min(r.Config.Priority, r.Config.PriorityLevels)}
 }
 
 // Status is what the radio knows of the floor.
@@ -118,9 +135,12 @@ func (r *Radio) Step(in arbiter.Input) {
 	}
 	switch in.Kind {
 	case arbiter.Press, arbiter.Release:
-		r.Button = in.Kind == arbiter.Press
-		r.report(event.OfButton(r.Button))
+		if down := in.Kind == arbiter.Press; down != r.Button {
+			r.Button = down
+			r.report(event.OfButton(down))
+		}
 	case arbiter.SetCall:
+		r.call = in.Call
 		r.report(event.OfCall(in.Call))
 	case arbiter.Renumber:
 		r.ssrc = in.SSRC
@@ -156,9 +176,7 @@ func (r *Radio) apply(effect arbiter.Effect) {
 	case arbiter.Send:
 		r.send(e.Message)
 	}
-	if r.world.OnEvent != nil {
-		r.report(event.OfEffect(effect))
-	}
+	r.report(event.OfEffect(effect))
 }
 
 func (r *Radio) talk(burst int, at time.Duration) {
@@ -180,8 +198,6 @@ func (r *Radio) send(m wire.Message) {
 }
 
 func (r *Radio) report(e event.Event) {
-	if r.world.OnEvent != nil {
-		e.Radio = r.Name
-		r.world.OnEvent(e.At(r.world.now))
-	}
+	e.Radio = r.Name
+	r.world.Report(e)
 }

@@ -1,0 +1,89 @@
+package scenario
+
+import (
+	"math/rand/v2"
+	"time"
+
+	s "fad/internal/settings"
+	"fad/internal/sim"
+)
+
+// Channel is what the air does to packets. Each draw is made for each receiver.
+type Channel struct {
+	Delay, Jitter time.Duration
+	Loss          float64
+	Duplicate     float64
+	Reorder       float64
+	ReorderDelay  time.Duration
+	BurstLoss     float64 // the share of time that a receiver is in a fade
+	BurstLength   time.Duration
+	Buffer        time.Duration // packets wait for the next multiple of it, as under Wi-Fi power save
+}
+
+func (c *Channel) table() s.Table {
+	span := s.Duration(0, 10*time.Second)
+	return s.Table{Settings: []s.Setting{
+		s.Value("delay", &c.Delay, span),
+		s.Value("jitter", &c.Jitter, span),
+		s.Value("loss", &c.Loss, share),
+		s.Value("duplicate", &c.Duplicate, share),
+		s.Value("reorder", &c.Reorder, share),
+		s.Value("reorder_delay", &c.ReorderDelay, span),
+		s.Value("burst_loss", &c.BurstLoss, s.Float(0, 0.99)),
+		s.Value("burst_length", &c.BurstLength, s.Duration(time.Millisecond, time.Minute)),
+		s.Value("buffer", &c.Buffer, span),
+	}}
+}
+
+// air is a channel in use.
+type air struct {
+	Channel
+	clock  *sim.Clock
+	random *rand.Rand
+	deaf   map[*sim.Radio]bool
+	fades  map[*sim.Radio]span
+}
+
+type span struct{ from, to time.Duration }
+
+func (a *air) carry(_ sim.Packet, to *sim.Radio, arrive func(time.Duration)) {
+	if a.deaf[to] || a.inFade(to) || a.happens(a.Loss) {
+		return
+	}
+	if arrive(a.delay()); a.happens(a.Duplicate) {
+		arrive(a.delay())
+	}
+}
+
+func (a *air) happens(share float64) bool { return share > 0 && a.random.Float64() < share }
+
+func (a *air) delay() time.Duration {
+	delay := a.Delay
+	if a.Jitter > 0 {
+		delay += time.Duration(a.random.Int64N(int64(a.Jitter) + 1))
+	}
+	if a.happens(a.Reorder) {
+		delay += a.ReorderDelay
+	}
+	if a.Buffer > 0 {
+		delay += a.Buffer - a.clock.Now()%a.Buffer
+	}
+	return delay
+}
+
+// inFade is Gilbert's model in time: fades and the gaps between them have exponential lengths.
+func (a *air) inFade(r *sim.Radio) bool {
+	if a.BurstLoss == 0 {
+		return false
+	}
+	draw := func(mean float64) time.Duration {
+		return time.Duration(min(mean*a.random.ExpFloat64(), float64(longest)))
+	}
+	fade := a.fades[r]
+	for fade.to <= a.clock.Now() {
+		fade.from = fade.to + draw(float64(a.BurstLength)*(1-a.BurstLoss)/a.BurstLoss)
+		fade.to = fade.from + draw(float64(a.BurstLength))
+	}
+	a.fades[r] = fade
+	return fade.from <= a.clock.Now()
+}

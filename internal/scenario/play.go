@@ -1,0 +1,83 @@
+package scenario
+
+import (
+	"math/rand/v2"
+	"slices"
+
+	"fad/arbiter"
+	"fad/arbiter/wire"
+	"fad/internal/event"
+	"fad/internal/sim"
+	"fad/queue"
+)
+
+// Play is a scenario in progress.
+type Play struct {
+	sim.World
+	Scenario *Scenario
+
+	air    air
+	ssrcs  *rand.Rand
+	byName map[string]*sim.Radio
+}
+
+var inputs = map[Action]arbiter.Input{
+	Press: {Kind: arbiter.Press}, Release: {Kind: arbiter.Release}, Normal: {Kind: arbiter.SetCall},
+	Emergency: {Kind: arbiter.SetCall, Call: queue.Emergency}, ImminentPeril: {Kind: arbiter.SetCall, Call: queue.ImminentPeril},
+}
+
+// Start sets a scenario up at time 0. The users, the air and the SSRCs each have a random stream of their own,
+// so that a change of timers meets the same presses.
+func (sc *Scenario) Start() *Play {
+	stream := func(n uint64) *rand.Rand { return rand.New(rand.NewPCG(uint64(sc.Seed), n)) }
+	p := &Play{Scenario: sc, ssrcs: stream(1), byName: map[string]*sim.Radio{}}
+	p.air = air{sc.Channel, &p.Clock, stream(2), map[*sim.Radio]bool{}, map[*sim.Radio]span{}}
+	p.Channel = p.air.carry
+	for _, r := range sc.allRadios() {
+		cfg := sc.Floor
+		cfg.User, cfg.Priority, cfg.ReceiveOnly = wire.UserID(r.Name), r.Priority, r.ReceiveOnly
+		if r.Recovery.Present {
+			cfg.Recovery = r.Recovery.Value
+		}
+		radio := p.Add(r.Name, cfg)
+		p.byName[r.Name] = radio
+		p.At(0, func() { p.boot(radio) })
+	}
+	for _, e := range slices.Concat(sc.Events, sc.Load.events(sc, stream(3))) {
+		p.At(e.At, func() { p.do(e) })
+	}
+	return p
+}
+
+// Finish plays to the scenario's end.
+func (p *Play) Finish() { p.RunUntil(p.Scenario.Duration) }
+
+func (p *Play) boot(r *sim.Radio) { r.Boot(wire.SSRC(1 + p.ssrcs.Uint32N(1<<32-1))) }
+
+func (p *Play) do(e Event) {
+	radio := p.byName[e.Radio]
+	if in, isInput := inputs[e.Do]; isInput {
+		radio.Step(in)
+		return
+	}
+	p.Report(event.Event{Kind: event.Kind(e.Do), Radio: e.Radio, Sides: e.Sides})
+	switch e.Do {
+	case Crash:
+		radio.Crash()
+	case Boot:
+		p.boot(radio)
+	case Deafen:
+		p.air.deaf[radio] = true
+	case Heal:
+		clear(p.air.deaf)
+		p.Partition()
+	case Partition:
+		sides := make([][]*sim.Radio, len(e.Sides))
+		for i, names := range e.Sides {
+			for _, name := range names {
+				sides[i] = append(sides[i], p.byName[name])
+			}
+		}
+		p.Partition(sides...)
+	}
+}

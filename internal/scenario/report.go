@@ -1,0 +1,53 @@
+package scenario
+
+import (
+	"bufio"
+	"encoding/json"
+	"fmt"
+	"io"
+	"text/tabwriter"
+
+	"fad/internal/event"
+)
+
+// WriteJSON plays to the end, and writes each event as a line.
+func (p *Play) WriteJSON(out io.Writer) error {
+	buffered := bufio.NewWriter(out)
+	encoder := json.NewEncoder(buffered)
+	p.Observe(func(e event.Event) { _ = encoder.Encode(e) }) // Flush has the error
+	p.Finish()
+	return buffered.Flush()
+}
+
+// WriteReport plays to the end, and says for a person what happened.
+func (p *Play) WriteReport(out io.Writer) error {
+	var steps ladder
+	chart := newTimeline(p)
+	p.Observe(steps.see)
+	p.Observe(chart.see)
+	score := p.Judge()
+	p.Finish()
+
+	buffered := bufio.NewWriter(out)
+	steps.write(buffered, p.Radios)
+	chart.write(buffered)
+	score.write(buffered)
+	return buffered.Flush()
+}
+
+func (s *Score) write(out io.Writer) {
+	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	fmt.Fprintf(table, "double talk\t%.3f%% of %.1f s of talk\n", s.DoubleTalkPercent(), s.Talk.Seconds())
+	fmt.Fprintf(table, "dead air\t%.2f%% of %.1f s with a button down\n", s.DeadAirPercent(), s.Wanted.Seconds())
+	for _, row := range []struct {
+		name  string
+		waits Waits
+	}{{"free floor to talk", s.Access}, {"pre-emption", s.Preemption}, {"dead talker replaced", s.Recovery}, {"heal to one talker", s.Healing}} {
+		if w := row.waits; len(w) > 0 {
+			fmt.Fprintf(table, "%s\tmedian %.0f ms, p99 %.0f ms, of %d\n", row.name, w.Percentile(50), w.Percentile(99), len(w))
+		}
+	}
+	fmt.Fprintf(table, "talk bursts\t%d, of which %d out of turn\n", s.Bursts, s.OutOfTurn)
+	fmt.Fprintf(table, "unserved presses\t%d\nopen with the button up\t%d ms\nfloor messages\t%d\n", s.Unserved, s.HotMic.Milliseconds(), s.Messages)
+	_ = table.Flush() // the caller's writer keeps the error
+}

@@ -1,0 +1,146 @@
+package scenario
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"fad/internal/event"
+	"fad/internal/sim"
+)
+
+// Score is how well the floor served its users. docs/simulator.md defines each figure.
+type Score struct {
+	Talk, DoubleTalk, Wanted, DeadAir, HotMic time.Duration
+	Access, Preemption, Recovery, Healing     Waits
+	Bursts, Unserved, OutOfTurn, Messages     int
+}
+
+// Waits is how long something took, each time.
+type Waits []time.Duration
+
+// Percentile is in milliseconds.
+func (w Waits) Percentile(p int) float64 {
+	if len(w) == 0 {
+		return math.NaN()
+	}
+	return float64(slices.Sorted(slices.Values(w))[len(w)*p/100]) / float64(time.Millisecond)
+}
+
+// DoubleTalkPercent is of the time that anyone talks.
+func (s *Score) DoubleTalkPercent() float64 {
+	return 100 * float64(s.DoubleTalk) / float64(max(s.Talk, 1))
+}
+
+// DeadAirPercent is of the time that anyone wants to.
+func (s *Score) DeadAirPercent() float64 { return 100 * float64(s.DeadAir) / float64(max(s.Wanted, 1)) }
+
+// turnMargin is how much longer a radio must have waited to have been passed over.
+const turnMargin = 400 * time.Millisecond
+
+// judge scores a play from its buttons and microphones alone.
+type judge struct {
+	Score
+	play    *Play
+	last    time.Duration
+	pressed map[*sim.Radio]time.Duration
+	talkers []*sim.Radio
+	split   bool
+	watches []watch
+}
+
+// watch is a wait that is being timed.
+type watch struct {
+	waits *Waits
+	since time.Duration
+	owner *sim.Radio // its release ends the wait unserved
+}
+
+// Judge scores the play from now on. The score is whole once the play has finished.
+func (p *Play) Judge() *Score {
+	j := &judge{play: p, pressed: map[*sim.Radio]time.Duration{}}
+	p.Observe(j.see)
+	p.At(p.Scenario.Duration, j.advance)
+	return &j.Score
+}
+
+func (j *judge) advance() {
+	elapsed := j.play.Now() - j.last
+	j.last += elapsed
+	count := func(total *time.Duration, holds bool) {
+		if holds {
+			*total += elapsed
+		}
+	}
+	count(&j.Talk, len(j.talkers) > 0)
+	count(&j.Wanted, len(j.pressed) > 0)
+	count(&j.DeadAir, len(j.pressed) > 0 && len(j.talkers) == 0)
+	count(&j.HotMic, slices.ContainsFunc(j.talkers, func(r *sim.Radio) bool { _, down := j.pressed[r]; return !down }))
+	count(&j.DoubleTalk, slices.ContainsFunc(j.talkers, func(a *sim.Radio) bool {
+		return slices.ContainsFunc(j.talkers, func(b *sim.Radio) bool { return a != b && j.play.InRange(a, b) })
+	}))
+}
+
+func (j *judge) see(e event.Event) {
+	j.advance()
+	switch r := j.play.byName[e.Radio]; {
+	case e.Kind == event.Sent:
+		j.Messages++
+	case e.Kind == event.Button && *e.Pressed:
+		j.press(r)
+	case e.Kind == event.Button:
+		delete(j.pressed, r)
+		j.end(func(w watch) bool { return w.owner == r }, func(watch) { j.Unserved++ })
+	case e.Kind == event.Mic && *e.Open:
+		j.open(r)
+	case e.Kind == event.Mic:
+		j.talkers = slices.DeleteFunc(j.talkers, func(t *sim.Radio) bool { return t == r })
+	case e.Kind == event.Kind(Crash) && slices.Contains(j.talkers, r):
+		j.begin(&j.Recovery, nil)
+	case e.Kind == event.Kind(Partition):
+		j.split = true
+	case e.Kind == event.Kind(Heal):
+		j.split = false
+		j.begin(&j.Healing, nil)
+	}
+	if len(j.talkers) < 2 {
+		j.end(func(w watch) bool { return w.waits == &j.Healing }, j.record)
+	}
+}
+
+func (j *judge) press(r *sim.Radio) {
+	switch {
+	case len(j.pressed)+len(j.talkers) == 0:
+		j.begin(&j.Access, r)
+	case len(j.talkers) > 0 && !slices.ContainsFunc(j.talkers, func(t *sim.Radio) bool { return !r.Rank().Outranks(t.Rank()) }):
+		j.begin(&j.Preemption, r)
+	}
+	j.pressed[r] = j.last
+}
+
+func (j *judge) open(r *sim.Radio) {
+	j.Bursts++
+	j.talkers = append(j.talkers, r)
+	j.end(func(w watch) bool { return w.waits == &j.Access || w.waits == &j.Recovery || w.owner == r }, j.record)
+	for other, since := range j.pressed {
+		if r.Config.QueueUsage && !j.split && since < j.pressed[r]-turnMargin && !r.Rank().Outranks(other.Rank()) && !other.Mic {
+			j.OutOfTurn++
+			return
+		}
+	}
+}
+
+func (j *judge) begin(waits *Waits, owner *sim.Radio) {
+	j.watches = append(j.watches, watch{waits, j.last, owner})
+}
+
+func (j *judge) end(which func(watch) bool, how func(watch)) {
+	j.watches = slices.DeleteFunc(j.watches, func(w watch) bool {
+		if which(w) {
+			how(w)
+		}
+		return which(w)
+	})
+}
+
+func (j *judge) record(w watch) { *w.waits = append(*w.waits, j.last-w.since) }
