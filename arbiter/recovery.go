@@ -18,6 +18,7 @@ type recovery struct {
 	line   queue.Queue              // the arbitrator's queue, as overheard
 	keeper wire.Optional[wire.SSRC] // the radio known to hold this one's request
 	rival  wire.SSRC                // the last one heard while this radio talked
+	waited bool                     // this talk burst came after a wait in the queue
 
 	aliveAt     time.Duration // whoever has the floor last showed life
 	voiceAt     time.Duration // the arbitrator's last RTP
@@ -47,6 +48,9 @@ func (a *Arbiter) within(span, of time.Duration) bool { return a.now-of <= span 
 
 func (a *Arbiter) handleWithRecovery(e event) {
 	state, cur := a.state, a.cur
+	if state != HasPermission {
+		a.rec.waited = a.waiting
+	}
 	a.overhear(e)
 	if !a.recover(e) {
 		a.handleByTable(e)

@@ -45,12 +45,14 @@ func isHigher(p, other peer) bool {
 
 func (a *Arbiter) outranks(p peer) bool { return isHigher(peer{Request: a.me(), ranked: true}, p) }
 
-func (a *Arbiter) outranksTalker() bool {
-	holder := a.cur
+func (a *Arbiter) outranksTalker() bool { return a.cur.Present && a.outranks(a.holder()) }
+
+// holder is the talker, or the radio that is about to be.
+func (a *Arbiter) holder() peer {
 	if a.cand.Present {
-		holder = a.cand
+		return a.peers.get(a.cand.Value)
 	}
-	return holder.Present && a.outranks(a.peers.get(holder.Value))
+	return a.peers.get(a.cur.Value)
 }
 
 // endsBurst tells the talker's Release from that of a radio that only withdraws.

@@ -1,6 +1,9 @@
 package arbiter
 
-import "fad/arbiter/wire"
+import (
+	"fad/arbiter/wire"
+	"fad/queue"
+)
 
 // Rule 4: no handover is wasted.
 
@@ -12,6 +15,11 @@ func (a *Arbiter) handOver(e event) (taken bool) {
 		a.sendPosition(a.requestIn(e.Message), a.cfg.User)
 	case gotRelease:
 		if !a.requestIn(e.Message).Same(a.grantee) {
+			return false
+		}
+		a.moveOn()
+	case t205: // a call for help does not wait out T233
+		if a.sent < a.cfg.Timers.C205 || len(a.queue) == 0 || a.queue[0].Rank.Call == queue.Normal {
 			return false
 		}
 		a.moveOn()
@@ -50,12 +58,9 @@ func (a *Arbiter) takeRequest(e event) (taken bool) {
 		return false
 	case !a.mayTalk(r.User):
 		a.sendDeny(r, wire.DenyReceiveOnly)
-	case !r.Rank.Outranks(a.grantee.Rank):
+	case !r.Rank.Outranks(a.grantee.Rank) && (r.Rank.Call == queue.Normal || !a.running(t233)):
 		a.refuse(e)
 	case a.running(t233):
-		if a.cfg.QueueUsage && a.fitsGranted(a.grantee) {
-			a.queue.Place(a.grantee, 1)
-		}
 		a.enterPendingGranted(r)
 	default: // the grantee is about to talk, and the requester's next try pre-empts it
 	}
@@ -63,7 +68,7 @@ func (a *Arbiter) takeRequest(e event) (taken bool) {
 }
 
 func (a *Arbiter) queueOwnUser() {
-	if me := a.me(); a.cfg.QueueUsage && a.hasRoomFor(me) && !me.Rank.Outranks(a.grantee.Rank) {
+	if me := a.me(); a.cfg.QueueUsage && a.hasRoomFor(me) && !a.isUrgent() && !me.Rank.Outranks(a.grantee.Rank) {
 		a.queue.Add(me)
 		a.tellOwnPlace()
 		return

@@ -58,7 +58,10 @@ func (a *Arbiter) placeInLine(e event) {
 		return
 	}
 	if e.trigger == positionToMe {
-		a.rec.keeper = wire.Some(e.from)
+		a.remember(e.from).Rank.Call = queue.CallTypeOf(e.Indicator.Value)
+		if a.rec.keeper != a.cur || !a.hearsTalker() { // of two talkers, the one that is played counts
+			a.rec.keeper = wire.Some(e.from)
+		}
 	} else if a.position > 0 && a.rec.line.Position(r) == 0 && r.Rank.Outranks(a.me().Rank) {
 		a.position++
 	}

@@ -22,6 +22,12 @@ func (a *Arbiter) faceRivals(e event) (taken bool) {
 		return a.answerChallenge(e)
 	case deniedToMe, positionToMe:
 		a.takeRefusal(e)
+	case identityChanged: // an emergency has ended, and another waits
+		if len(a.queue) > 0 && a.queue[0].Rank.Outranks(a.me().Rank) {
+			a.passFloor()
+			a.notify(Preempted)
+			return true
+		}
 	case tRecovery:
 		a.speakUp()
 	}
@@ -54,10 +60,13 @@ func (a *Arbiter) isRival(p peer) bool { return a.recently(p.rivalAt, a.cfg.Time
 // hasRefused means that the other radio may be stopping, on an answer that is still on its way.
 func (a *Arbiter) hasRefused(p peer) bool { return a.recently(p.refusedAt, a.cfg.Timers.deadTime()) }
 
-// answerChallenge leaves all but a yield to the table: it grants a higher rank and refuses the rest.
+// answerChallenge leaves the rest to the table, which grants a higher rank and refuses any other.
+// A pre-empted user keeps a turn if it calls for help, has hardly begun after a wait, or talked beside the other.
 func (a *Arbiter) answerChallenge(e event) (yielded bool) {
 	p := a.remember(e.from)
-	if a.isRival(*p) && !a.hasRefused(*p) && p.Rank == a.me().Rank && a.beatsMe(p.Request) && a.mayTalk(p.User) {
+	losesTie := a.isRival(*p) && !a.hasRefused(*p) && a.beatsMe(p.Request)
+	keepsTurn := a.isRival(*p) || a.isUrgent() || a.within(a.cfg.Timers.fewFrames(), a.rec.since) && a.rec.waited
+	if a.mayTalk(p.User) && (losesTie || keepsTurn && p.Rank.Outranks(a.me().Rank)) {
 		a.yieldTo(p.Request)
 		return true
 	}
@@ -76,6 +85,9 @@ func (a *Arbiter) takeRefusal(e event) {
 // yieldTo is a handover, so that this radio's listeners and queue follow. Its user is next.
 func (a *Arbiter) yieldTo(rival queue.Request) {
 	me := a.me()
+	if me.Rank.Outranks(rival.Rank) { // or it would have been pre-empted: its rank is just not known
+		rival.Rank = me.Rank
+	}
 	a.queue.Remove(rival)
 	if a.cfg.QueueUsage && a.fitsGranted(me) {
 		a.queue.Place(me, 1)

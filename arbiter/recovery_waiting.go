@@ -23,6 +23,8 @@ func (a *Arbiter) isForgotten() bool { return a.rendering && a.cur != a.rec.keep
 func (a *Arbiter) nextReminder() time.Duration {
 	t := a.cfg.Timers
 	switch {
+	case !a.isForgotten() && a.cur.Present && a.call > a.holder().Rank.Call: // the answer was to an older rank
+		return a.rec.askedAt + t.turn()
 	case !a.isForgotten():
 		return math.MaxInt64
 	case a.rec.askedAt < a.rec.since:
@@ -66,7 +68,7 @@ func (a *Arbiter) isPassingDenial(e event) bool {
 
 func (a *Arbiter) keepAsking(e event) (taken bool) {
 	switch e.trigger {
-	case tRecovery: // a pre-emption asks at each frame
+	case tRecovery, identityChanged: // a pre-emption asks at once, and then at each frame
 		a.sendRequest()
 	case t201:
 		return a.holdOrGiveUp()
@@ -105,7 +107,7 @@ func (a *Arbiter) holdOrGiveUp() (taken bool) {
 	case unheard:
 		a.enterHasNoPermission()
 		a.emit(Notice{Kind: Denied, Reject: wire.Reject{Cause: wire.DenyAnotherHasPermission, Phrase: "the talker does not hear this radio"}})
-	case a.now < a.myTurn() && !a.outranksTalker():
+	case a.now < a.myTurn() && !a.outranksTalker() && !a.isUrgent():
 		a.repeatRequest()
 	default:
 		return false
@@ -114,11 +116,11 @@ func (a *Arbiter) holdOrGiveUp() (taken bool) {
 }
 
 // goesFirst orders contenders by rank, then by the queue, then by SSRC.
-// Two radios may disagree on the queue, so it counts only for a while.
+// Two radios may each think the other ahead, so the higher SSRC gives way for one turn only.
 func (a *Arbiter) goesFirst(r queue.Request) bool {
 	place := func(r queue.Request) int { return cmp.Or(a.rec.line.Position(r), math.MaxInt) }
-	if me := a.me(); r.Rank == me.Rank && place(r) != place(me) && a.within(a.cfg.Timers.patience(), a.rec.since) {
-		return place(r) < place(me)
+	if me := a.me(); r.Rank == me.Rank && place(r) != place(me) {
+		return place(r) < place(me) && (a.beatsMe(r) || a.within(a.cfg.Timers.turn(), a.rec.since))
 	}
 	return a.beatsMe(r)
 }

@@ -72,7 +72,7 @@ var inputs = map[string]arbiter.Input{
 	"press": {Kind: arbiter.Press}, "release": {Kind: arbiter.Release}, "withdraw": {Kind: arbiter.Withdraw},
 	"position": {Kind: arbiter.AskPosition}, "join": {Kind: arbiter.Join}, "leave": {Kind: arbiter.Leave},
 	"emergency": {Kind: arbiter.SetCall, Call: queue.Emergency}, "peril": {Kind: arbiter.SetCall, Call: queue.ImminentPeril},
-	"renumber": {Kind: arbiter.Renumber, SSRC: 0x99},
+	"normal": {Kind: arbiter.SetCall}, "renumber": {Kind: arbiter.Renumber, SSRC: 0x99},
 }
 
 func (s *stage) do(c transcript.Command) {
