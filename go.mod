@@ -11,6 +11,7 @@ require (
 	github.com/warthog618/go-gpiocdev v0.10.0
 	go.uber.org/goleak v1.3.0
 	golang.org/x/sys v0.51.0
+	pgregory.net/rapid v1.3.0
 )
 
 require github.com/pion/randutil v0.1.0 // indirect

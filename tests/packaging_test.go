@@ -33,7 +33,7 @@ func TestTheGuardRunsSafeHoweverFadEnds(t *testing.T) {
 	t.Parallel()
 	dir := tempDir(t)
 	config := writeFile(t, dir+"/fad.toml", setup{name: "a", address: newGroup(), top: `output = {signal = "mic", gpio_line = "NoSuchLine"}`}.text(dir+"/sock"))
-	guard := start(t, "env", "FAD="+fad, "FAD_CONFIG="+config, "../packaging/fad-guard")
+	guard := start(t, "env", "--default-signal=HUP", "FAD="+fad, "FAD_CONFIG="+config, "../packaging/fad-guard")
 	t.Cleanup(func() { guard.stop(syscall.SIGTERM) })
 	guard.awaitLog("msg=started")
 	guard.signal(syscall.SIGHUP)

@@ -1,0 +1,22 @@
+// Package property runs property tests the same way each time.
+package property
+
+import (
+	"flag"
+	"testing"
+
+	"pgregory.net/rapid"
+)
+
+// Check tries 200 cases from a fixed seed. The flags -rapid.seed and -rapid.checks override both.
+func Check(t *testing.T, holds func(*rapid.T)) {
+	t.Helper()
+	defaults := map[string]string{"rapid.seed": "24380", "rapid.checks": "200", "rapid.nofailfile": "true"}
+	flag.Visit(func(given *flag.Flag) { delete(defaults, given.Name) })
+	for name, value := range defaults {
+		if err := flag.Set(name, value); err != nil {
+			t.Fatal(err)
+		}
+	}
+	rapid.Check(t, holds)
+}

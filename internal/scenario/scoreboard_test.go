@@ -1,0 +1,98 @@
+package scenario
+
+import (
+	"encoding/json"
+	"flag"
+	"fmt"
+	"maps"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/pelletier/go-toml/v2"
+)
+
+var seeds = flag.Int64("seeds", 1, "hold the scoreboard to this many seeds")
+
+type figures map[string]float64
+
+func figuresOf(s *Score) figures {
+	f := figures{
+		"overlap_pct": s.DoubleTalkPercent(), "dead_air_pct": s.DeadAirPercent(), "hot_mic_ms": s.HotMic.Seconds() * 1000,
+		"unserved": float64(s.Unserved), "out_of_turn": float64(s.OutOfTurn), "handovers": float64(s.Bursts),
+	}
+	for name, waits := range map[string]Waits{"access": s.Access, "preempt": s.Preemption, "recover": s.Recovery, "heal": s.Healing} {
+		if len(waits) > 0 {
+			f[name+"_p50"], f[name+"_p99"] = waits.Percentile(50), waits.Percentile(99)
+		}
+	}
+	return f
+}
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func open(t testing.TB, path string) *Scenario {
+	t.Helper()
+	sc, warnings, err := Open(path)
+	if err != nil || len(warnings) > 0 {
+		t.Fatal(err, warnings)
+	}
+	return sc
+}
+
+func scoreOf(sc *Scenario) *Score {
+	play := sc.Start()
+	score := play.Judge()
+	play.Finish()
+	return score
+}
+
+// TestScoreboard prints the table of docs/recovery.md with -v.
+func TestScoreboard(t *testing.T) {
+	var targets map[string]figures
+	var nist map[string]json.RawMessage
+	must(0, toml.Unmarshal(must(os.ReadFile("testdata/targets.toml")), &targets))
+	must(0, json.Unmarshal(must(os.ReadFile("testdata/nist-ns3.json")), &nist))
+	common, table := targets["all"], "\n| Scenario | Figure | fad | Target | NIST |\n|---|---|---|---|---|\n"
+	delete(targets, "all")
+	for _, name := range slices.Sorted(maps.Keys(targets)) {
+		file, loss, _ := strings.Cut(name, "-loss")
+		sc, bounds, theirs := open(t, "testdata/"+file+".toml"), maps.Clone(common), figures{}
+		maps.Copy(bounds, targets[name])
+		must(0, json.Unmarshal(nist[name], &theirs))
+		sc.Channel.Loss = must(strconv.ParseFloat(loss, 64)) / 100
+		for sc.Seed = 1; sc.Seed <= *seeds; sc.Seed++ {
+			ours := figuresOf(scoreOf(sc))
+			for _, figure := range slices.Sorted(maps.Keys(bounds)) {
+				if got, measured := ours[figure]; !measured || got > bounds[figure] {
+					t.Errorf("%s, seed %d: %s is %.4g, over %v", name, sc.Seed, figure, got, bounds[figure])
+				}
+				if _, own := targets[name][figure]; own && sc.Seed == 1 {
+					table += fmt.Sprintf("| %s | %s | %.3g | %v | %v |\n", name, figure, ours[figure], bounds[figure], theirs[figure])
+				}
+			}
+		}
+	}
+	t.Log(table)
+}
+
+// The standard's table has the faults that the scoreboard is there to find, so the judge must see them.
+func TestTheJudgeSeesTheFaultsOfThePlainStandard(t *testing.T) {
+	for file, floors := range map[string]figures{"merge": {"overlap_pct": 67, "heal_p99": 4900}, "crash": {"recover_p50": 4100, "dead_air_pct": 38, "out_of_turn": 5}} {
+		sc := open(t, "testdata/"+file+".toml")
+		sc.Floor.Recovery = false
+		got := figuresOf(scoreOf(sc))
+		for figure, least := range floors {
+			if got[figure] < least {
+				t.Errorf("%s: %s is %v, under %v", file, figure, got[figure], least)
+			}
+		}
+	}
+}
