@@ -122,7 +122,7 @@ func (w *trio) fault() string {
 				return fmt.Sprintf("radio %d waits and nobody talks", i)
 			case waits && a.me().Rank.Outranks(w.radios[talker].me().Rank):
 				return fmt.Sprintf("radio %d waits for a lower rank", i)
-			case talker >= 0 && i != talker && !(a.rendering && is(a.cur, w.radios[talker].ssrc)):
+			case talker >= 0 && i != talker && (!a.rendering || !is(a.cur, w.radios[talker].ssrc)):
 				return fmt.Sprintf("radio %d does not play the talker", i)
 			}
 		}

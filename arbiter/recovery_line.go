@@ -21,6 +21,7 @@ func (a *Arbiter) overhear(e event) {
 	switch e.trigger {
 	case grantedToMe, grantedToAnother:
 		*line, a.rec.aliveAt = a.queueIn(e.Message), a.now
+		*line = (*line)[:min(len(*line), maxLine)]
 		a.findOwnPlace(e)
 	case positionToMe, positionToAnother:
 		a.rec.aliveAt = a.now

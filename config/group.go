@@ -7,6 +7,7 @@ import (
 
 	"fad/arbiter"
 	"fad/arbiter/wire"
+	"fad/internal/keyed"
 	"fad/internal/schema"
 	s "fad/internal/settings"
 )
@@ -24,7 +25,11 @@ type Group struct {
 
 	floor   arbiter.Config
 	members []member
+	keys    keyFiles
 }
+
+// Keys are the group's keys, of which the first is to send with. A plain group has none.
+func (g *Group) Keys() []keyed.Key { return g.keys.loaded }
 
 type member struct {
 	user        wire.UserID
@@ -62,7 +67,7 @@ func (g *Group) table() s.Table {
 			s.Value("media_port", &g.MediaPort, s.Port),
 			s.Value("floor_port", &g.FloorPort, s.Port),
 			s.Value("receive_only", &g.floor.ReceiveOnly, s.Bool),
-		}, schema.Policy(&g.floor), []s.Setting{
+		}, schema.Policy(&g.floor), g.keys.settings(), []s.Setting{
 			s.Sections("member", &g.members, maxMembers, member{}, (*member).table),
 		}),
 		Check: g.check,
@@ -78,6 +83,7 @@ func (m *member) table() s.Table {
 
 func (g *Group) check(p s.Place) {
 	checkPortsDiffer(p, g.MediaPort, g.FloorPort)
+	g.keys.load(p)
 	schema.RejectRepeats(p.Key("member"), "user_id", g.members, func(m member) wire.UserID { return m.user })
 }
 

@@ -12,6 +12,7 @@ import (
 	"fad/config"
 	"fad/internal/control"
 	"fad/internal/event"
+	"fad/internal/keyed"
 	"fad/internal/media"
 	"fad/internal/panel"
 	"fad/internal/udp"
@@ -42,6 +43,7 @@ type Agent struct {
 	done      chan struct{}
 	links     *multicast.Watcher
 	air       air
+	guard     keyed.Guard
 	pipeline  pipeline
 	uplink    media.Uplink
 	playback  media.Playback

@@ -8,6 +8,7 @@ import (
 	"fad/arbiter"
 	"fad/arbiter/wire"
 	"fad/internal/event"
+	"fad/internal/keyed"
 	"fad/internal/udp"
 	"fad/multicast"
 )
@@ -82,10 +83,24 @@ func (a *Agent) receive(d udp.Datagram) {
 	case d.Socket == a.pipeline.capture:
 		a.receiveCapture(d.Data)
 	case d.Socket == a.air.voice:
-		a.receiveVoice(d.Data)
+		a.admit(keyed.Voice, d.Data, a.receiveVoice)
 	case d.Socket == a.air.floor:
-		a.receiveMessages(d.Data)
+		a.admit(keyed.Floor, d.Data, a.receiveMessages)
 	}
+}
+
+func (a *Agent) admit(kind keyed.Kind, datagram []byte, receive func([]byte)) {
+	if contents, refusal := a.guard.Open(kind, datagram); !a.counters.Count(a.now, refusal) {
+		receive(contents)
+	}
+}
+
+func (a *Agent) transmit(kind keyed.Kind, packet []byte, on *multicast.Conn) error {
+	sealed, err := a.guard.Seal(kind, packet)
+	if err != nil {
+		return err
+	}
+	return on.Write(sealed)
 }
 
 func (a *Agent) receiveMessages(datagram []byte) {
@@ -108,7 +123,7 @@ func (a *Agent) receiveMessages(datagram []byte) {
 func (a *Agent) sendMessage(m *wire.Message) {
 	datagram, err := wire.Encode(*m)
 	if err == nil {
-		err = a.air.floor.Write(datagram)
+		err = a.transmit(keyed.Floor, datagram, a.air.floor)
 	}
 	a.countSend(err, &a.counters.FloorSent)
 	a.reportMessage(event.Sent, m)

@@ -84,6 +84,7 @@ func (a *Agent) selectGroup(i int) {
 		a.leaveGroup()
 	}
 	a.group = &a.config.Groups[i]
+	a.guard.Use(a.group.Keys(), a.group.Address.String())
 	a.setSSRC()
 	a.floor, a.state = arbiter.New(a.config.Floor(a.group), a.ssrc), arbiter.StartStop
 	a.step(arbiter.Input{Kind: arbiter.SetCall, Call: a.modes.call()})

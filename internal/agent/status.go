@@ -4,6 +4,7 @@ import (
 	"fad/arbiter"
 	"fad/arbiter/wire"
 	"fad/internal/event"
+	"fad/internal/keyed"
 )
 
 // Status answers the status command. The JSON names are promised to users.
@@ -19,6 +20,7 @@ type Status struct {
 	Button   bool          `json:"button"`
 	Call     string        `json:"call"`
 	Link     bool          `json:"link"`
+	KeyID    string        `json:"key_id"`
 	Groups   []string      `json:"groups"`
 	Problems []string      `json:"problems"`
 	Counters Counters      `json:"counters"`
@@ -45,6 +47,7 @@ type Counters struct {
 	LinkLosses         uint64 `json:"link_losses"`
 	SSRCCollisions     uint64 `json:"ssrc_collisions"`
 	SameUserID         uint64 `json:"same_user_id"`
+	keyed.Refusals
 }
 
 func (a *Agent) status() Status {
@@ -54,6 +57,9 @@ func (a *Agent) status() Status {
 		User: a.config.Radio.User, SSRC: a.ssrc, Button: len(a.button) > 0, Call: a.modes.call().String(), Link: a.air.up(),
 		Groups: a.groupNames(), Problems: a.problems(), Counters: a.counters,
 	}
+	if keys := a.group.Keys(); len(keys) > 0 {
+		s.KeyID = keys[0].String()
+	}
 	if len(floor.Talkers) > 0 {
 		s.Talker = event.Name(floor.Talkers[0])
 	}
@@ -62,7 +68,7 @@ func (a *Agent) status() Status {
 
 // problems says in words why nothing may be heard.
 func (a *Agent) problems() []string {
-	c, problems := &a.counters, []string{}
+	c, problems := &a.counters, append([]string{}, a.counters.Problems(a.now)...)
 	for _, trouble := range a.panel.Troubles() {
 		problems = append(problems, wire.Printable(trouble))
 	}

@@ -5,6 +5,7 @@ import (
 
 	"fad/arbiter"
 	"fad/config"
+	"fad/internal/keyed"
 	"fad/internal/udp"
 )
 
@@ -74,7 +75,9 @@ func (a *Agent) receiveCapture(datagram []byte) {
 	}
 }
 
-func (a *Agent) sendVoice(packet []byte, sent *uint64) { a.countSend(a.air.voice.Write(packet), sent) }
+func (a *Agent) sendVoice(packet []byte, sent *uint64) {
+	a.countSend(a.transmit(keyed.Voice, packet, a.air.voice), sent)
+}
 
 func (a *Agent) receiveVoice(datagram []byte) {
 	if !a.packet.Parse(datagram) {

@@ -27,7 +27,9 @@ func showStatus(out io.Writer, line control.Line) error {
 	if len(s.Groups) > 1 {
 		s.Group += " (of " + strings.Join(s.Groups, ", ") + ")"
 	}
-	row("group", s.Group)
+	if row("group", s.Group); s.KeyID != "" {
+		row("key_id", s.KeyID)
+	}
 	if row("state", string(s.State)); s.Position > 0 {
 		row("position", fmt.Sprint(s.Position))
 	}

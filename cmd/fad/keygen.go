@@ -1,0 +1,19 @@
+package main
+
+import (
+	"fmt"
+
+	"fad/internal/keyed"
+)
+
+func runKeygen(f *flags) error {
+	args, err := f.parse(1, 1)
+	if err != nil {
+		return err
+	}
+	key, err := keyed.Generate(args[0])
+	if err == nil {
+		_, err = fmt.Printf("%s has the key with ID %v. Copy it to each radio of the group, and name it in key_file.\n", args[0], key)
+	}
+	return err
+}
