@@ -37,14 +37,13 @@ output = [{signal = "mic", card = "c", control = "Mic"}, {signal = "mic", gpio_l
 }
 
 func TestShippedConfigsAreCleanAndPrintAsThemselves(t *testing.T) {
-	paths, _ := filepath.Glob("../examples/*.toml")
-	for _, path := range append(paths, "../packaging/fad.toml") {
-		c, warnings, err := Load(path)
+	for _, text := range shipped(t) {
+		c, warnings, err := parse(text)
 		if err != nil || len(warnings) > 0 {
-			t.Fatalf("%s: %v %v", path, err, warnings)
+			t.Fatalf("%s: %v %v", text, err, warnings)
 		}
 		if again := mustParse(t, c.String()); again.String() != c.String() || fmt.Sprint(again.Inputs, again.Outputs) != fmt.Sprint(c.Inputs, c.Outputs) {
-			t.Errorf("%s reads back as\n%s", path, again)
+			t.Errorf("%s reads back as\n%s", text, again)
 		}
 	}
 }

@@ -1,11 +1,17 @@
 package control
 
 import (
+	"bufio"
+	"bytes"
+	"encoding/json"
+	"errors"
 	"net"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
+	"unicode"
 
 	"go.uber.org/goleak"
 
@@ -15,7 +21,7 @@ import (
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
 // serve runs a loop with two commands. "flood" publishes far more events than a socket holds.
-func serve(t *testing.T) (path string) {
+func serve(t testing.TB) (path string) {
 	path = filepath.Join(t.TempDir(), "s")
 	s, err := Listen(path)
 	if err != nil {
@@ -127,4 +133,33 @@ func TestRefusals(t *testing.T) {
 	}
 	_, err := dial(t, path).Ask("flood")
 	wantError(t, err, "too many clients: the limit is 64")
+}
+
+func FuzzConversation(f *testing.F) {
+	for _, seed := range []string{"", "watch messages\nmore\n", "\x1b[2J \xff\r\n\n \nWATCH all", strings.Repeat("x ", MaxLine)} {
+		f.Add([]byte(seed))
+	}
+	path := serve(f)
+	f.Fuzz(func(t *testing.T, said []byte) {
+		conn, err := net.DialUnix("unix", nil, &net.UnixAddr{Name: path})
+		if err != nil {
+			t.Fatal(err)
+		}
+		defer conn.Close()
+		go func() {
+			_, _ = conn.Write(bytes.ReplaceAll(bytes.ToLower(said), []byte("flood"), nil))
+			_ = conn.CloseWrite()
+		}()
+		_ = conn.SetDeadline(time.Now().Add(20 * time.Second))
+		answers := bufio.NewScanner(conn)
+		for answers.Scan() && answers.Text()+"\n" != string(OK) { // a watcher stays connected
+			var refusal Error
+			if err := json.Unmarshal(answers.Bytes(), &refusal); err != nil || refusal.Text == "" || strings.ContainsFunc(refusal.Text, unicode.IsControl) {
+				t.Fatalf("the answer is %q", answers.Text())
+			}
+		}
+		if errors.Is(answers.Err(), os.ErrDeadlineExceeded) {
+			t.Fatal("no end to the conversation")
+		}
+	})
 }

@@ -1,7 +1,10 @@
 package media
 
 import (
+	"bytes"
+	"encoding/binary"
 	"fmt"
+	"slices"
 	"testing"
 	"time"
 
@@ -94,4 +97,30 @@ func TestTheGateDoesNotAllocate(t *testing.T) {
 	}); n != 0 {
 		t.Errorf("%v allocations a packet", n)
 	}
+}
+
+// FuzzGate feeds the gate a run of packets, split at each 0xff.
+func FuzzGate(f *testing.F) {
+	f.Add(slices.Concat(packet(f, 7, 1, 0, "one").bytes, []byte{0xff}, packet(f, 7, 2, 0, "").bytes, []byte{0xff}, packet(f, 8, 3, 960, "other").bytes))
+	f.Add([]byte("\xb1\x60\x00\x01\x00\x00\x00\x00\x00\x00\x00\x07CSRC\xbe\xde\x00\x01\x10x\x00\x00padded\x00\x02"))
+	f.Fuzz(func(t *testing.T, run []byte) {
+		var open, closed Uplink
+		var p Packet
+		open.SetSSRC(1)
+		open.Open(0, frame)
+		playback := Playback{SSRC: 2}
+		playback.Start(7)
+		for n, datagram := range bytes.Split(run, []byte{0xff}) {
+			now := time.Duration(n) * frame
+			for ssrc, pass := range map[uint32]func(time.Duration, *Packet) []byte{0: closed.Pass, 1: open.Pass, 2: playback.Pass} {
+				if !p.Parse(slices.Clone(datagram)) {
+					continue
+				}
+				allowed := ssrc == 1 || ssrc == 2 && p.SSRC() == 7
+				if out := pass(now, &p); out != nil && (!allowed || binary.BigEndian.Uint32(out[8:]) != ssrc || !bytes.Equal(out[headerSize:], datagram[headerSize:])) {
+					t.Fatalf("gate %d passes %x as %x", ssrc, datagram, out)
+				}
+			}
+		}
+	})
 }
