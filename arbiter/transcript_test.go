@@ -25,15 +25,9 @@ type stage struct {
 	t      *testing.T
 	world  sim.World
 	record transcript.Printer
-	losses []*loss
+	losses transcript.Losses
 
 	recovery bool // unless a radio says otherwise
-}
-
-// loss takes the next packets of a type ("voice", or "all") on their way from one radio to another.
-type loss struct {
-	what, from, to string
-	count          int
 }
 
 func stageOf(recovery bool) func(*testing.T, transcript.Printer) func(transcript.Command) {
@@ -58,14 +52,9 @@ func (s *stage) carry(p sim.Packet, to *sim.Radio, arrive func(time.Duration)) {
 	if p.Message != nil {
 		what = p.Message.Type.String()
 	}
-	matches := func(pattern, name string) bool { return pattern == "all" || pattern == name }
-	for _, l := range s.losses {
-		if l.count > 0 && matches(l.what, what) && matches(l.from, p.From.Name) && matches(l.to, to.Name) {
-			l.count--
-			return
-		}
+	if !s.losses.Take(what, p.From.Name, to.Name) {
+		arrive(10 * time.Millisecond)
 	}
-	arrive(10 * time.Millisecond)
 }
 
 var inputs = map[string]arbiter.Input{
@@ -88,7 +77,7 @@ func (s *stage) do(c transcript.Command) {
 	case "wait":
 		w.RunUntil(w.Now() + c.Duration())
 	case "lose":
-		s.losses = append(s.losses, &loss{c.Args[0], c.Text("from", "all"), c.Text("to", "all"), c.Int("times", 1<<30)})
+		s.losses.Add(c)
 	case "partition":
 		var sides [][]*sim.Radio
 		for _, side := range c.Args {
@@ -99,7 +88,7 @@ func (s *stage) do(c transcript.Command) {
 		w.Partition()
 		s.losses = nil
 	case "inject":
-		m := s.messageOf(c)
+		m := c.Message(c.Args[0], wire.SSRC(c.Int("from", 0x50)))
 		s.radios(c.Args[1:])[0].Step(arbiter.Input{Kind: arbiter.Receive, Message: &m})
 	default:
 		for _, r := range s.radios(c.Args) {
@@ -145,21 +134,4 @@ func configOf(c transcript.Command) arbiter.Config {
 		cfg.MaxPriority = map[wire.UserID]uint8{wire.UserID(user): 1}
 	}
 	return cfg
-}
-
-// messageOf makes a message as another maker's radio might send it: with only the fields that are named.
-func (s *stage) messageOf(c transcript.Command) wire.Message {
-	m := wire.Message{Sender: wire.SSRC(c.Int("from", 0x50)), User: wire.UserID(c.Text("user", ""))}
-	for m.Type.String() != c.Args[0] {
-		if m.Type++; m.Type == 0 {
-			s.t.Fatalf("no message %q", c.Args[0])
-		}
-	}
-	if ssrc := c.Int("ssrc", 0); ssrc != 0 {
-		m.Subject = wire.Some(wire.SSRC(ssrc))
-	}
-	if position := c.Int("position", -1); position >= 0 {
-		m.QueueInfo = wire.Some(wire.QueueInfo{Position: uint8(position)})
-	}
-	return m
 }

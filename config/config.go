@@ -2,14 +2,12 @@
 package config
 
 import (
-	"errors"
-	"fmt"
 	"net/netip"
 	"slices"
-	"strings"
 
 	"fad/arbiter"
 	"fad/arbiter/wire"
+	"fad/internal/onnet/participant"
 	"fad/internal/schema"
 	s "fad/internal/settings"
 )
@@ -30,6 +28,8 @@ type Config struct {
 	Groups  []Group
 	Inputs  []Input
 	Outputs []Output
+
+	onNetwork participant.Timers
 }
 
 // Radio is who the user is.
@@ -37,6 +37,7 @@ type Radio struct {
 	User        wire.UserID
 	Priority    uint8
 	ReceiveOnly bool
+	Alias       wire.UserID // the functional alias, for a server to pass on
 }
 
 // Network is how packets leave.
@@ -73,8 +74,8 @@ func LoadOutputs(path string) ([]Output, error) {
 
 func read(file *s.File) (*Config, []string, error) {
 	c := &Config{
-		Radio: Radio{Priority: schema.DefaultFloor().Priority}, Network: Network{TTL: 1, DSCP: expeditedForwarding},
-		Socket: DefaultSocket, Timers: arbiter.DefaultTimers(),
+		Radio: Radio{Priority: schema.DefaultFloor().Priority}, Network: Network{TTL: 1, DSCP: schema.ExpeditedForwarding},
+		Socket: DefaultSocket, Timers: arbiter.DefaultTimers(), onNetwork: participant.DefaultTimers(),
 	}
 	warnings, err := file.Read(c.table())
 	return c, warnings, err
@@ -90,18 +91,19 @@ func (c *Config) table() s.Table {
 				s.Value("user_id", &c.Radio.User, schema.User).Required(`"sip:engine7@example.org"`),
 				s.Value("priority", &c.Radio.Priority, schema.Priority),
 				s.Value("receive_only", &c.Radio.ReceiveOnly, s.Bool),
+				s.Value("functional_alias", &c.Radio.Alias, schema.User),
 			}}),
 			s.Section("network", s.Table{Settings: []s.Setting{
-				s.Value("interface", &c.Network.Interface, s.Text[string](15)).Required(`"wlan0"`),
+				s.Value("interface", &c.Network.Interface, s.Text[string](15)),
 				s.Value("ttl", &c.Network.TTL, s.Int[uint8](1, 255)),
-				s.Value("dscp", &c.Network.DSCP, dscp),
+				s.Value("dscp", &c.Network.DSCP, schema.DSCP),
 			}}),
-			controlSection(&c.Socket),
+			schema.Control(&c.Socket),
 			s.Section("media", s.Table{Settings: []s.Setting{
 				s.Value("capture", &c.Media.Capture, s.Endpoint),
 				s.Value("playback", &c.Media.Playback, s.Endpoint),
 			}, Check: c.Media.check}),
-			s.Section("timers", schema.Timers(&c.Timers)),
+			s.Section("timers", c.timerTable()),
 			s.Sections("group", &c.Groups, maxGroups, blankGroup(), (*Group).table),
 			s.Sections("input", &c.Inputs, maxDevices, blankInput(), (*Input).table),
 			s.Sections("output", &c.Outputs, maxDevices, blankOutput(), (*Output).table),
@@ -110,52 +112,11 @@ func (c *Config) table() s.Table {
 	}
 }
 
-func controlSection(socket *string) s.Setting {
-	const longestSocketPath = 107
-	return s.Section("control", s.Table{Settings: []s.Setting{
-		s.Value("socket", socket, s.Text[string](longestSocketPath).Where(func(path string) error {
-			if strings.HasPrefix(path, "@") {
-				return errors.New("an abstract socket has no permissions, so anyone could key the radio: give a path")
-			}
-			return nil
-		})),
-	}})
-}
-
 func (m *Media) check(p s.Place) {
-	if m.Capture.IsValid() && overlap(m.Capture, m.Playback) {
+	if m.Capture.IsValid() && schema.Overlap(m.Capture, m.Playback) {
 		p.Key("playback").Errorf("port %d is also media.capture, so the radio would send back what it hears: use another port", m.Playback.Port())
 	}
 	if m.Capture.IsValid() && !m.Capture.Addr().IsLoopback() {
 		p.Key("capture").Warnf("any host that reaches %v can speak through this radio: use 127.0.0.1 unless the codec is on another host", m.Capture)
 	}
 }
-
-func overlap(a, b netip.AddrPort) bool {
-	return a.Port() == b.Port() && (a.Addr() == b.Addr() || a.Addr().IsUnspecified() || b.Addr().IsUnspecified())
-}
-
-const expeditedForwarding = 46
-
-// dscp takes a number, or a name from RFC 4594.
-var dscp = s.Type[uint8]{Literal: schema.Priority.Literal, Parse: func(text string) (uint8, error) {
-	name := strings.ToUpper(text)
-	for class := range uint8(8) {
-		if name == fmt.Sprintf("CS%d", class) {
-			return class << 3, nil
-		}
-		for drop := uint8(1); drop <= 3 && class >= 1 && class <= 4; drop++ {
-			if name == fmt.Sprintf("AF%d%d", class, drop) {
-				return class<<3 | drop<<1, nil
-			}
-		}
-	}
-	if name == "EF" {
-		return expeditedForwarding, nil
-	}
-	value, err := s.Int[uint8](0, 63).Parse(text)
-	if err != nil {
-		err = fmt.Errorf(`%w, or a name such as "EF", "AF41" or "CS5"`, err)
-	}
-	return value, err
-}}

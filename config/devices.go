@@ -12,8 +12,6 @@ import (
 
 const maxDevices = 64
 
-var filePath = s.Text[string](4096)
-
 func lineSettings(line *gpio.Address) []s.Setting {
 	const longestName = 31
 	return []s.Setting{

@@ -20,16 +20,17 @@ const (
 // Group is one talk group. Config.Floor gives its floor control.
 type Group struct {
 	Name                 string
-	Address              netip.Addr
+	Address              netip.Addr // unset if the group has only a server
+	Server               Server
 	MediaPort, FloorPort uint16
 
 	floor   arbiter.Config
 	members []member
-	keys    keyFiles
+	keys    schema.KeyFiles
 }
 
 // Keys are the group's keys, of which the first is to send with. A plain group has none.
-func (g *Group) Keys() []keyed.Key { return g.keys.loaded }
+func (g *Group) Keys() []keyed.Key { return g.keys.Keys }
 
 type member struct {
 	user        wire.UserID
@@ -49,7 +50,7 @@ func (c *Config) Floor(g *Group) arbiter.Config {
 }
 
 func blankGroup() Group {
-	return Group{Name: "default", MediaPort: 5004, FloorPort: 5006, floor: schema.DefaultFloor()}
+	return Group{Name: "default", MediaPort: 5004, FloorPort: 5006, floor: schema.DefaultFloor(), Server: Server{preemptivePriority: 200}}
 }
 
 var multicastAddr = s.Addr.Where(func(addr netip.Addr) error {
@@ -63,11 +64,11 @@ func (g *Group) table() s.Table {
 	return s.Table{
 		Settings: slices.Concat([]s.Setting{
 			s.Value("name", &g.Name, schema.Name),
-			s.Value("address", &g.Address, multicastAddr).Required(`"239.255.70.1"`),
+			s.Value("address", &g.Address, multicastAddr),
 			s.Value("media_port", &g.MediaPort, s.Port),
 			s.Value("floor_port", &g.FloorPort, s.Port),
 			s.Value("receive_only", &g.floor.ReceiveOnly, s.Bool),
-		}, schema.Policy(&g.floor), g.keys.settings(), []s.Setting{
+		}, schema.Policy(&g.floor), g.keys.Settings(), g.Server.settings(), []s.Setting{
 			s.Sections("member", &g.members, maxMembers, member{}, (*member).table),
 		}),
 		Check: g.check,
@@ -82,19 +83,14 @@ func (m *member) table() s.Table {
 }
 
 func (g *Group) check(p s.Place) {
-	checkPortsDiffer(p, g.MediaPort, g.FloorPort)
-	g.keys.load(p)
-	schema.RejectRepeats(p.Key("member"), "user_id", g.members, func(m member) wire.UserID { return m.user })
-}
-
-func checkPortsDiffer(p s.Place, media, floor uint16) {
-	if media == floor {
-		p.Key("floor_port").Errorf("%d is also media_port: give voice and floor control a port each", floor)
-	}
+	schema.CheckPortsDiffer(p, g.MediaPort, g.FloorPort)
+	g.keys.Load(p)
+	g.checkServer(p)
+	s.RejectRepeats(p.Key("member"), "user_id", g.members, func(m member) wire.UserID { return m.user })
 }
 
 func (g *Group) uses(at netip.AddrPort) bool {
-	return g.Address.IsValid() && (overlap(at, netip.AddrPortFrom(g.Address, g.MediaPort)) || overlap(at, netip.AddrPortFrom(g.Address, g.FloorPort)))
+	return g.Address.IsValid() && (schema.Overlap(at, netip.AddrPortFrom(g.Address, g.MediaPort)) || schema.Overlap(at, netip.AddrPortFrom(g.Address, g.FloorPort)))
 }
 
 func (c *Config) checkGroups(p s.Place) {
@@ -102,17 +98,20 @@ func (c *Config) checkGroups(p s.Place) {
 	if len(c.Groups) == 0 {
 		groups.Errorf(`missing: add a [[group]] table with address = "239.255.70.1"`)
 	}
-	schema.RejectRepeats(groups, "name", c.Groups, func(g Group) string { return g.Name })
+	s.RejectRepeats(groups, "name", c.Groups, func(g Group) string { return g.Name })
+	if !p.Key("network").Key("interface").Given() && (len(c.Groups) == 0 || slices.ContainsFunc(c.Groups, func(g Group) bool { return g.Address.IsValid() || !g.Server.Address.IsValid() })) {
+		p.Key("network").Key("interface").Errorf(`missing: add interface = "wlan0" under [network]`)
+	}
 	for i, g := range c.Groups {
 		for _, earlier := range c.Groups[:i] {
 			if earlier.uses(netip.AddrPortFrom(g.Address, g.MediaPort)) || earlier.uses(netip.AddrPortFrom(g.Address, g.FloorPort)) {
 				groups.Item(i).Key("address").Errorf("group %s has %v too, and their ports clash: change the address or both ports", earlier.Name, g.Address)
 			}
 		}
-		if g.uses(c.Media.Capture) {
+		if g.uses(c.Media.Capture) || g.Server.uses(c.Media.Capture) {
 			p.Key("media").Key("capture").Errorf("group %s has port %d too: use another port", g.Name, c.Media.Capture.Port())
 		}
-		if fit := arbiter.QueueOctets / (wire.QueueEntry{User: c.Radio.User}).Size(); g.floor.QueueUsage && fit < g.floor.QueueSize {
+		if fit := arbiter.QueueOctets / (wire.QueueEntry{User: c.Radio.User}).Size(); g.Address.IsValid() && g.floor.QueueUsage && fit < g.floor.QueueSize {
 			groups.Item(i).Key("queue_size").Warnf("only %d IDs as long as this radio's fit one Floor Granted, so the queue is full at %[1]d: shorten the IDs or lower queue_size", fit)
 		}
 	}

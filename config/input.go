@@ -8,6 +8,7 @@ import (
 
 	"fad/hw/evdev"
 	"fad/hw/gpio"
+	"fad/internal/schema"
 	s "fad/internal/settings"
 )
 
@@ -58,7 +59,7 @@ func (i *Input) table() s.Table {
 			s.Value("debounce", &i.Debounce, s.Duration(0, time.Second)).PrintedIf(i.IsGPIO()),
 			s.Value("evdev_name", &i.Device.Name, s.Text[string](255)),
 			s.Value("evdev_id", &i.Device.ID, deviceID),
-			s.Value("evdev_path", &i.Device.Path, filePath),
+			s.Value("evdev_path", &i.Device.Path, schema.Path),
 			s.Value("key", &i.Key, keyName),
 			s.Value("grab", &i.Grab, s.Bool).PrintedIf(!i.IsGPIO()),
 		),

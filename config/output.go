@@ -13,21 +13,22 @@ type Signal string
 
 // The signals. docs/hardware.md says when each is on.
 const (
-	SignalMic       Signal = "mic"
-	SignalGranted   Signal = "granted"
-	SignalSpeaker   Signal = "speaker"
-	SignalQueued    Signal = "queued"
-	SignalDenied    Signal = "denied"
-	SignalPreempted Signal = "preempted"
-	SignalWarning   Signal = "warning"
-	SignalEmergency Signal = "emergency"
-	SignalLink      Signal = "link"
-	SignalFault     Signal = "fault"
-	SignalCues      Signal = "cues"
+	SignalMic        Signal = "mic"
+	SignalGranted    Signal = "granted"
+	SignalSpeaker    Signal = "speaker"
+	SignalQueued     Signal = "queued"
+	SignalDenied     Signal = "denied"
+	SignalPreempted  Signal = "preempted"
+	SignalWarning    Signal = "warning"
+	SignalEmergency  Signal = "emergency"
+	SignalLink       Signal = "link"
+	SignalOffNetwork Signal = "off-network"
+	SignalFault      Signal = "fault"
+	SignalCues       Signal = "cues"
 )
 
 var signal = s.Choice(SignalMic, SignalGranted, SignalSpeaker, SignalQueued, SignalDenied, SignalPreempted, SignalWarning,
-	SignalEmergency, SignalLink, SignalFault, SignalCues)
+	SignalEmergency, SignalLink, SignalOffNetwork, SignalFault, SignalCues)
 
 // Output is a GPIO line, or else a mixer control, that follows a signal.
 type Output struct {

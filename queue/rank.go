@@ -34,6 +34,9 @@ func (c CallType) Indicator() wire.Indicator {
 
 func (c CallType) String() string { return c.Indicator().String() }
 
+// MarshalText names the type in JSON.
+func (c CallType) MarshalText() ([]byte, error) { return []byte(c.String()), nil }
+
 // Rank decides who goes first and who pre-empts whom.
 type Rank struct {
 	Call     CallType

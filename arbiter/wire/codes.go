@@ -131,6 +131,18 @@ const (
 	UnknownResult Result = 255
 )
 
+// Text says the result in words.
+func (r Result) Text() string {
+	texts := [...]string{
+		"cancelled", "this user may not cancel requests", "the queue was empty", "none of them was queued",
+		"some could not be removed", "some were not queued",
+	}
+	if int(r) >= len(texts) {
+		return "unknown reason"
+	}
+	return texts[r]
+}
+
 // LocationType selects the coding of a Location.
 type LocationType uint8
 

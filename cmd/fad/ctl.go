@@ -12,15 +12,28 @@ func runCtl(f *flags) error {
 	socket := f.String("s", config.DefaultSocket, "the control `SOCKET`")
 	asJSON := f.Bool("json", false, "print the answers as they come")
 	f.more = `
-Commands:
+Commands of a radio:
   press, release           the push-to-talk button
   hold                     pressed until this command ends
   withdraw                 give up the floor, or the place in the queue
   emergency on|off         the call type; also imminent-peril on|off
   position                 ask for the place in the queue
+  cancel [USER...]         as a dispatcher, have the server drop queued requests
+  location LAT LON | off   what the server passes on when this radio talks
   select NAME              change group
   status                   the floor, problems and counters
   watch [messages]         events as they happen, optionally with every floor message
+
+Commands of a server:
+  status [CALL], watch [messages]
+  add-call CALL [KEY=VALUE...], remove-call CALL
+  add-participant CALL USER KEY=VALUE..., remove-participant CALL USER
+  cancel CALL [USER...]    drop queued requests
+  revoke CALL USER         take the floor away
+  request CALL USER        the implicit request of a user who joins
+  upgrade CALL USER emergency|imminent-peril|normal
+  defer CALL KEY=VALUE..., holder CALL VIA KEY=VALUE..., ready CALL
+                           join groups into a temporary one
 `
 	words, err := f.parse(1, math.MaxInt)
 	if err != nil {

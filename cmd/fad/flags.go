@@ -5,6 +5,7 @@ import (
 	"flag"
 	"fmt"
 	"io"
+	"strconv"
 
 	"fad/config"
 )
@@ -23,6 +24,9 @@ type flags struct {
 func (f *flags) parse(least, most int) (args []string, err error) {
 	f.SetOutput(io.Discard)
 	for rest := f.unparsed; ; rest = f.Args()[1:] {
+		for ; len(rest) > 0 && isNumber(rest[0]); rest = rest[1:] { // a negative one is no flag
+			args = append(args, rest[0])
+		}
 		if err := f.Parse(rest); err != nil {
 			return nil, usageError{err}
 		}
@@ -38,6 +42,11 @@ func (f *flags) parse(least, most int) (args []string, err error) {
 		return nil, usageError{fmt.Errorf("unexpected argument %q", args[most])}
 	}
 	return args, nil
+}
+
+func isNumber(word string) bool {
+	_, err := strconv.ParseFloat(word, 64)
+	return err == nil
 }
 
 // configPath parses the command line of a command that takes only a config.

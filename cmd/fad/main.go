@@ -32,8 +32,9 @@ type command struct {
 var commands = []command{
 	{"demo", "", "four radios on loopback act out talk, queue, pre-emption and handover", runDemo},
 	{"run", "[-c FILE]", "run the radio's agent in the foreground", runAgent},
+	{"serve", "[-c FILE]", "run the on-network floor control server", runServer},
 	{"check", "[-c FILE]", "validate a config and print it with its defaults", runCheck},
-	{"ctl", "[-s SOCKET] [--json] COMMAND", "talk to a running agent", runCtl},
+	{"ctl", "[-s SOCKET] [--json] COMMAND", "talk to a running agent or server", runCtl},
 	{"devices", "[--watch] [-c FILE]", "list GPIO lines, input devices and mixer controls", runDevices},
 	{"safe", "[-c FILE]", "put every output in its safe state", runSafe},
 	{"sim", "[--json] [--pcap FILE] SCENARIO", "play a scenario over a simulated channel", runSim},

@@ -14,9 +14,12 @@ import (
 	"fad/internal/agent"
 	"fad/internal/demo"
 	"fad/internal/logging"
+	"fad/internal/server"
 )
 
 func runAgent(f *flags) error { return runDaemon(f, config.Load, agent.New) }
+
+func runServer(f *flags) error { return runDaemon(f, server.Load, server.New) }
 
 type daemon[Config any] interface {
 	Run(ctx context.Context, reloads <-chan Config, probes <-chan struct{})
@@ -85,7 +88,13 @@ func runCheck(f *flags) error {
 	if err != nil {
 		return err
 	}
-	cfg, warnings, err := config.Load(path)
+	if server.IsConfig(path) {
+		return printConfig(server.Load(path))
+	}
+	return printConfig(config.Load(path))
+}
+
+func printConfig[Config fmt.Stringer](cfg Config, warnings []string, err error) error {
 	if err != nil {
 		return err
 	}

@@ -14,6 +14,7 @@ import (
 	"fad/internal/event"
 	"fad/internal/keyed"
 	"fad/internal/media"
+	"fad/internal/onnet/participant"
 	"fad/internal/panel"
 	"fad/internal/udp"
 	"fad/multicast"
@@ -29,7 +30,7 @@ type Agent struct {
 	pending *config.Config // reloaded, and waiting for the user to finish
 	group   *config.Group
 
-	floor        *arbiter.Arbiter
+	floor        floor
 	state        arbiter.State
 	ssrc         wire.SSRC
 	renumberFrom time.Duration
@@ -44,6 +45,7 @@ type Agent struct {
 	links     *multicast.Watcher
 	air       air
 	guard     keyed.Guard
+	server    server
 	pipeline  pipeline
 	uplink    media.Uplink
 	playback  media.Playback
@@ -53,6 +55,13 @@ type Agent struct {
 	commands []control.Command
 	watchers control.Watchers
 	counters Counters
+}
+
+// floor is an arbiter, or for a group with a server a participant.
+type floor interface {
+	Step(now time.Duration, in arbiter.Input) []arbiter.Effect
+	Deadline() (at time.Duration, ok bool)
+	Status() arbiter.Status
 }
 
 // New opens the radio's sockets, and joins its first group as soon as the link allows.
@@ -150,7 +159,10 @@ func (a *Agent) step(in arbiter.Input) {
 	for _, effect := range a.floor.Step(a.now, in) {
 		switch e := effect.(type) {
 		case arbiter.Send:
-			a.sendMessage(&e.Message)
+			a.sendMessage(&e.Message, a.toGroup)
+			continue
+		case participant.ToServer:
+			a.sendMessage(&e.Message, a.toServer)
 			continue
 		case arbiter.Mic:
 			a.setMic(e.Open)
@@ -161,6 +173,7 @@ func (a *Agent) step(in arbiter.Input) {
 			a.queued = a.queued && a.floor.Status().Position > 0
 		case arbiter.Notice:
 			a.queued = a.queued || e.Kind == arbiter.InQueue
+			a.answerCancels(e)
 		}
 		a.report(event.OfEffect(effect))
 	}

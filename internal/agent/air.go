@@ -9,6 +9,7 @@ import (
 	"fad/arbiter/wire"
 	"fad/internal/event"
 	"fad/internal/keyed"
+	"fad/internal/onnet/participant"
 	"fad/internal/udp"
 	"fad/multicast"
 )
@@ -30,19 +31,27 @@ func (r *air) close() {
 
 // checkLink leaves the group if its interface has gone, and joins it if it can.
 func (a *Agent) checkLink() {
+	if a.connect(); !a.group.Address.IsValid() {
+		return
+	}
 	if a.air.up() {
 		err := a.air.floor.Check()
 		if err == nil {
 			return
 		}
 		a.counters.LinkLosses++
-		a.leaveGroup()
+		a.leaveAir()
 		a.reportLink(err)
 	}
 	err := a.join()
 	if a.reportLink(err); err == nil {
 		a.step(arbiter.Input{Kind: arbiter.Join})
 	}
+}
+
+func (a *Agent) leaveAir() {
+	a.step(arbiter.Input{Kind: arbiter.Leave})
+	a.air.close()
 }
 
 func (a *Agent) join() error {
@@ -83,19 +92,33 @@ func (a *Agent) receive(d udp.Datagram) {
 	case d.Socket == a.pipeline.capture:
 		a.receiveCapture(d.Data)
 	case d.Socket == a.air.voice:
-		a.admit(keyed.Voice, d.Data, a.receiveVoice)
+		a.admit(keyed.Voice, d.Data, &a.guard, arbiter.Media)
 	case d.Socket == a.air.floor:
-		a.admit(keyed.Floor, d.Data, a.receiveMessages)
+		a.admit(keyed.Floor, d.Data, &a.guard, arbiter.Receive)
+	case d.Socket == a.server.voice && d.From == a.serverAt(keyed.Voice):
+		a.admit(keyed.Voice, d.Data, &a.server.guard, participant.MediaFromServer)
+	case d.Socket == a.server.floor && d.From == a.serverAt(keyed.Floor):
+		a.admit(keyed.Floor, d.Data, &a.server.guard, participant.FromServer)
+	default:
+		a.counters.UnknownSource++
 	}
 }
 
-func (a *Agent) admit(kind keyed.Kind, datagram []byte, receive func([]byte)) {
-	if contents, refusal := a.guard.Open(kind, datagram); !a.counters.Count(a.now, refusal) {
-		receive(contents)
+func (a *Agent) admit(kind keyed.Kind, datagram []byte, guard *keyed.Guard, as arbiter.InputKind) {
+	switch contents, refusal := guard.Open(kind, datagram); {
+	case a.counters.Count(a.now, refusal):
+	case kind == keyed.Voice:
+		a.receiveVoice(contents, as)
+	default:
+		a.receiveMessages(contents, as)
 	}
 }
 
-func (a *Agent) transmit(kind keyed.Kind, packet []byte, on *multicast.Conn) error {
+func (a *Agent) toGroup(kind keyed.Kind, packet []byte) error {
+	on := a.air.floor
+	if kind == keyed.Voice {
+		on = a.air.voice
+	}
 	sealed, err := a.guard.Seal(kind, packet)
 	if err != nil {
 		return err
@@ -103,7 +126,7 @@ func (a *Agent) transmit(kind keyed.Kind, packet []byte, on *multicast.Conn) err
 	return on.Write(sealed)
 }
 
-func (a *Agent) receiveMessages(datagram []byte) {
+func (a *Agent) receiveMessages(datagram []byte, as arbiter.InputKind) {
 	messages, skipped := wire.Decode(datagram)
 	a.counters.FloorMalformed += uint64(skipped.Malformed)
 	a.counters.FloorUnknown += uint64(skipped.Unknown)
@@ -115,15 +138,15 @@ func (a *Agent) receiveMessages(datagram []byte) {
 			a.counters.SameUserID++
 		}
 		if a.avoidCollision(m.Sender) {
-			a.step(arbiter.Input{Kind: arbiter.Receive, Message: m})
+			a.step(arbiter.Input{Kind: as, Message: m})
 		}
 	}
 }
 
-func (a *Agent) sendMessage(m *wire.Message) {
+func (a *Agent) sendMessage(m *wire.Message, to func(keyed.Kind, []byte) error) {
 	datagram, err := wire.Encode(*m)
 	if err == nil {
-		err = a.transmit(keyed.Floor, datagram, a.air.floor)
+		err = to(keyed.Floor, datagram)
 	}
 	a.countSend(err, &a.counters.FloorSent)
 	a.reportMessage(event.Sent, m)

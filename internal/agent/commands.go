@@ -44,6 +44,8 @@ func (a *Agent) commandTable() []control.Command {
 		mode("emergency on|off", &a.modes.emergency),
 		mode("imminent-peril on|off", &a.modes.peril),
 		{Synopsis: "position", Run: a.askPosition},
+		{Synopsis: "cancel [USER...]", Run: a.cancel},
+		act(locationSynopsis, a.locate),
 		act("select NAME", func(_ *control.Client, args []string) error { return a.selectNamed(args[0]) }),
 		{Synopsis: "status", Run: func(*control.Client, []string) (control.Line, error) { return control.Encode(a.status()), nil }},
 		{Synopsis: "watch [messages]", Run: a.watch},

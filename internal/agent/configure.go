@@ -86,13 +86,16 @@ func (a *Agent) selectGroup(i int) {
 	a.group = &a.config.Groups[i]
 	a.guard.Use(a.group.Keys(), a.group.Address.String())
 	a.setSSRC()
-	a.floor, a.state = arbiter.New(a.config.Floor(a.group), a.ssrc), arbiter.StartStop
+	a.floor, a.state, a.server.radio = arbiter.New(a.config.Floor(a.group), a.ssrc), arbiter.StartStop, nil
+	if a.group.Server.Address.IsValid() {
+		a.useServer()
+	}
 	a.step(arbiter.Input{Kind: arbiter.SetCall, Call: a.modes.call()})
 	a.report(event.Event{Kind: event.Group, Group: a.group.Name})
 	a.checkLink()
 }
 
 func (a *Agent) leaveGroup() {
-	a.step(arbiter.Input{Kind: arbiter.Leave})
-	a.air.close()
+	a.leaveAir() // first, or the radio would fall back
+	a.disconnect()
 }

@@ -30,7 +30,7 @@ func (a *Agent) closePanel() {
 
 func (a *Agent) showLevels() {
 	a.panel.ShowLevels(panel.Levels{
-		Speaker: a.playback.Active(), Queued: a.queued, Emergency: a.modes.emergency, Link: a.air.up(), Fault: a.faulty,
+		Speaker: a.playback.Active(), Queued: a.queued, Emergency: a.modes.emergency, Link: a.linked(), OffNetwork: a.server.radio != nil && !a.onNetwork(), Fault: a.faulty,
 	})
 }
 

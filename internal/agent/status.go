@@ -1,10 +1,13 @@
 package agent
 
 import (
+	"cmp"
+
 	"fad/arbiter"
 	"fad/arbiter/wire"
 	"fad/internal/event"
 	"fad/internal/keyed"
+	"fad/internal/onnet/participant"
 )
 
 // Status answers the status command. The JSON names are promised to users.
@@ -13,6 +16,8 @@ type Status struct {
 	State    arbiter.State `json:"state"`
 	Mic      bool          `json:"mic"`
 	Talker   wire.UserID   `json:"talker"`
+	Talkers  []wire.UserID `json:"talkers"`
+	Mode     string        `json:"mode"`
 	Queue    []wire.UserID `json:"queue"`
 	Position int           `json:"position"`
 	User     wire.UserID   `json:"user_id"`
@@ -44,6 +49,7 @@ type Counters struct {
 	PlaybackErrors     uint64 `json:"playback_errors"`
 	SendErrors         uint64 `json:"send_errors"`
 	TooLong            uint64 `json:"too_long"`
+	UnknownSource      uint64 `json:"unknown_source"`
 	LinkLosses         uint64 `json:"link_losses"`
 	SSRCCollisions     uint64 `json:"ssrc_collisions"`
 	SameUserID         uint64 `json:"same_user_id"`
@@ -54,8 +60,12 @@ func (a *Agent) status() Status {
 	floor := a.floor.Status()
 	s := Status{
 		Group: a.group.Name, State: floor.State, Mic: a.uplink.IsOpen(), Queue: event.Names(floor.Queue), Position: floor.Position,
-		User: a.config.Radio.User, SSRC: a.ssrc, Button: len(a.button) > 0, Call: a.modes.call().String(), Link: a.air.up(),
+		User: a.config.Radio.User, SSRC: a.ssrc, Button: len(a.button) > 0, Call: a.modes.call().String(), Link: a.linked(),
+		Talkers: event.Names(floor.Talkers), Mode: string(participant.OffNetwork),
 		Groups: a.groupNames(), Problems: a.problems(), Counters: a.counters,
+	}
+	if a.onNetwork() {
+		s.Mode = string(participant.OnNetwork)
 	}
 	if keys := a.group.Keys(); len(keys) > 0 {
 		s.KeyID = keys[0].String()
@@ -76,7 +86,8 @@ func (a *Agent) problems() []string {
 		holds bool
 		text  string
 	}{
-		{!a.air.up(), "no link: " + a.air.trouble},
+		{a.group.Address.IsValid() && !a.air.up(), "no link: " + a.air.trouble},
+		{a.server.radio != nil && !a.server.radio.Reaches(), cmp.Or(a.server.trouble, "the server does not answer: does it list this radio's floor_address?")},
 		{c.FloorSent > 0 && c.FloorReceived+c.VoiceReceived+c.KeepAlivesReceived == 0, "no other radio has been heard yet"},
 		{a.pipeline.capture != nil && c.KeepAlivesSent > 0 && c.VoiceCaptured == 0, "no RTP has come to media.capture: is the encoder running?"},
 		{a.pipeline.player != nil && c.KeepAlivesReceived > 0 && c.VoiceReceived == 0, "talkers have sent no voice, only keep-alives: check their encoders"},

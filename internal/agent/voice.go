@@ -76,10 +76,14 @@ func (a *Agent) receiveCapture(datagram []byte) {
 }
 
 func (a *Agent) sendVoice(packet []byte, sent *uint64) {
-	a.countSend(a.transmit(keyed.Voice, packet, a.air.voice), sent)
+	if a.onNetwork() {
+		a.countSend(a.toServer(keyed.Voice, packet), sent)
+	} else {
+		a.countSend(a.toGroup(keyed.Voice, packet), sent)
+	}
 }
 
-func (a *Agent) receiveVoice(datagram []byte) {
+func (a *Agent) receiveVoice(datagram []byte, as arbiter.InputKind) {
 	if !a.packet.Parse(datagram) {
 		a.counters.VoiceMalformed++
 		return
@@ -92,7 +96,7 @@ func (a *Agent) receiveVoice(datagram []byte) {
 	} else {
 		a.counters.VoiceReceived++
 	}
-	a.step(arbiter.Input{Kind: arbiter.Media, SSRC: a.packet.SSRC()})
+	a.step(arbiter.Input{Kind: as, SSRC: a.packet.SSRC()})
 	switch packet := a.playback.Pass(a.now, &a.packet); {
 	case a.packet.IsKeepAlive():
 	case packet == nil:

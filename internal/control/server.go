@@ -101,7 +101,12 @@ func (s *Server) converse(c *Client) {
 		if !s.pass(Request{c, words}) {
 			return
 		}
-		if _, err := c.conn.Write(<-c.answers); err != nil {
+		select {
+		case answer := <-c.answers:
+			if _, err := c.conn.Write(answer); err != nil {
+				return
+			}
+		case <-s.open.Done():
 			return
 		}
 		if c.watching { // from here on, the connection carries events

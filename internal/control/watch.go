@@ -21,8 +21,12 @@ type Client struct {
 	events                              chan Line
 }
 
-// Answer replies to the client's command without waiting for it to read.
-func (c *Client) Answer(line Line) { c.answers <- line }
+// Answer replies to the client's command without waiting for it to read. With nil, the reply comes later.
+func (c *Client) Answer(line Line) {
+	if line != nil {
+		c.answers <- line
+	}
+}
 
 // Watchers are the clients that get events. It belongs to the loop.
 type Watchers struct{ clients []*Client }

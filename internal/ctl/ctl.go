@@ -57,6 +57,14 @@ func show(out io.Writer, verb string, line control.Line) error {
 		return showStatus(out, line)
 	case "hold":
 		fmt.Fprintln(out, "pressed; Ctrl-C releases")
+	case "defer":
+		_, _ = out.Write(line) // it is for call control
+	case "cancel":
+		var e event.Event
+		if err := json.Unmarshal(line, &e); err != nil {
+			return err
+		}
+		fmt.Fprintln(out, e.Reason)
 	case "watch", "position":
 		var e event.Event
 		if err := json.Unmarshal(line, &e); err != nil {

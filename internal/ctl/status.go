@@ -12,17 +12,36 @@ import (
 	"fad/arbiter/wire"
 	"fad/internal/agent"
 	"fad/internal/control"
+	"fad/internal/server"
 )
 
 func showStatus(out io.Writer, line control.Line) error {
 	var s struct {
 		agent.Status
-		Counters map[string]uint64 `json:"counters"`
+		Calls    []server.CallStatus `json:"calls"`
+		Counters map[string]uint64   `json:"counters"`
 	}
 	if err := json.Unmarshal(line, &s); err != nil {
 		return err
 	}
 	row := func(name, value string) { fmt.Fprintf(out, "%-11s %s\n", name, value) }
+	if s.Calls != nil {
+		for _, c := range s.Calls {
+			row("call", fmt.Sprintf("%s: %s, %d participants", c.Name, c.State, len(c.Participants)))
+			row("  talkers", list(c.Talkers, "nobody"))
+			row("  queue", list(c.Queue, "empty"))
+		}
+	} else {
+		showRadio(row, s.Status)
+	}
+	for _, problem := range s.Problems {
+		row("problem", problem)
+	}
+	showCounters(out, s.Counters)
+	return nil
+}
+
+func showRadio(row func(name, value string), s agent.Status) {
 	row("user", fmt.Sprintf("%s (SSRC %v, %s call)", s.User, s.SSRC, s.Call))
 	if len(s.Groups) > 1 {
 		s.Group += " (of " + strings.Join(s.Groups, ", ") + ")"
@@ -30,18 +49,14 @@ func showStatus(out io.Writer, line control.Line) error {
 	if row("group", s.Group); s.KeyID != "" {
 		row("key_id", s.KeyID)
 	}
+	row("mode", s.Mode)
 	if row("state", string(s.State)); s.Position > 0 {
 		row("position", fmt.Sprint(s.Position))
 	}
 	row("button", map[bool]string{true: "pressed", false: "released"}[s.Button])
 	row("microphone", map[bool]string{true: "OPEN", false: "closed"}[s.Mic])
-	row("talker", cmp.Or(string(s.Talker), "nobody"))
+	row("talker", list(s.Talkers, "nobody"))
 	row("queue", list(s.Queue, "empty"))
-	for _, problem := range s.Problems {
-		row("problem", problem)
-	}
-	showCounters(out, s.Counters)
-	return nil
 }
 
 func list(users []wire.UserID, none string) string {

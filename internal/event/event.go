@@ -6,6 +6,7 @@ import (
 
 	"fad/arbiter"
 	"fad/arbiter/wire"
+	"fad/internal/onnet/participant"
 	"fad/queue"
 )
 
@@ -42,6 +43,8 @@ type Event struct {
 	State    arbiter.State `json:"state,omitempty"`
 	Call     string        `json:"call,omitempty"`
 	Group    string        `json:"group,omitempty"`
+	User     wire.UserID   `json:"user_id,omitempty"`
+	Result   *wire.Result  `json:"result,omitempty"`
 	Talker   wire.UserID   `json:"talker,omitempty"`
 	SSRC     wire.SSRC     `json:"ssrc,omitempty"`
 	Position int           `json:"position,omitempty"`
@@ -70,6 +73,8 @@ func OfEffect(effect arbiter.Effect) Event {
 		return Event{Kind: State, State: e.State}
 	case arbiter.Send:
 		return OfMessage(Sent, &e.Message)
+	case participant.ToServer:
+		return OfMessage(Sent, &e.Message)
 	case arbiter.Render:
 		kind := Quiet
 		if e.On {
@@ -77,6 +82,9 @@ func OfEffect(effect arbiter.Effect) Event {
 		}
 		return Event{Kind: kind, Talker: Name(queue.Request{User: e.User, SSRC: e.SSRC}), SSRC: e.SSRC}
 	case arbiter.Notice:
+		if e.Kind == participant.CancelResult {
+			return Event{Kind: Kind(e.Kind), Result: new(wire.Result(e.Reject.Cause)), Reason: e.Reject.Phrase}
+		}
 		return Event{Kind: Kind(e.Kind), Position: e.Position, Cause: e.Reject.Cause, Reason: reason(e)}
 	}
 	panic("unknown effect")

@@ -2,28 +2,39 @@ package event
 
 import (
 	"fmt"
+	"strings"
 
 	"fad/arbiter"
+	"fad/internal/onnet/participant"
 )
 
 var phrases = map[Kind]string{
-	Kind(arbiter.Offered):   "the floor is free for you: press now",
-	Kind(arbiter.Dropped):   "request dropped",
-	Kind(arbiter.Preempted): "pre-empted",
-	Kind(arbiter.Warning):   "talk time is nearly up",
-	Kind(arbiter.TimeUp):    "talk time is up",
-	Fault:                   "FAULT",
-	Mended:                  "works again",
-	Reload:                  "config reloaded",
-	Overflow:                "events were lost: this watcher reads too slowly",
+	Kind(arbiter.Offered):          "the floor is free for you: press now",
+	Kind(arbiter.Dropped):          "request dropped",
+	Kind(arbiter.Preempted):        "pre-empted",
+	Kind(arbiter.Warning):          "talk time is nearly up",
+	Kind(arbiter.TimeUp):           "talk time is up",
+	Kind(participant.Overridden):   "overridden: another talks too",
+	Kind(participant.CancelResult): "cancel request",
+	Kind(participant.ServerLost):   "the server does not answer",
+	Kind(participant.OffNetwork):   "OFF-NETWORK: only radios in range hear this one",
+	Kind(participant.OnNetwork):    "on-network again",
+	Fault:                          "FAULT",
+	Mended:                         "works again",
+	Reload:                         "config reloaded",
+	Overflow:                       "events were lost: this watcher reads too slowly",
 }
 
 // Text says what happened, for a person.
 func (e Event) Text() string {
+	text := e.what()
 	if e.Reason != "" {
-		return e.what() + ": " + e.Reason
+		text += ": " + e.Reason
 	}
-	return e.what()
+	if e.Kind != Group && e.Group != "" { // a server's
+		text = strings.TrimSpace(e.Group+" "+string(e.User)) + ": " + text
+	}
+	return text
 }
 
 func (e Event) what() string {
@@ -48,8 +59,8 @@ func (e Event) what() string {
 		return "sends " + e.Message
 	case Received:
 		return fmt.Sprintf("from %v: %s", e.SSRC, e.Message)
-	case Kind(arbiter.Denied):
-		return fmt.Sprintf("denied #%d", e.Cause)
+	case Kind(arbiter.Denied), Kind(participant.Revoked):
+		return fmt.Sprintf("%s #%d", e.Kind, e.Cause)
 	case Kind(arbiter.InQueue):
 		if e.Position > 0 {
 			return fmt.Sprintf("queued at position %d", e.Position)

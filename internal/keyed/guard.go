@@ -62,6 +62,12 @@ type sender struct {
 	heard uint64
 }
 
+type sealer struct {
+	*srtp.Context
+	sequence uint16 // of the last voice
+	voiced   bool
+}
+
 // Guard seals what is sent and opens what arrives. Its zero value is for a group with no key.
 // What it returns is valid until the same method is called again.
 type Guard struct {
@@ -70,19 +76,20 @@ type Guard struct {
 	senders map[name]*sender
 	clock   uint64
 
-	own      name
-	sealer   *srtp.Context
-	sequence uint16 // of the last voice
-	voiced   bool
+	mki     [mkiSize]byte      // the last that was made
+	sealers map[uint32]*sealer // a server that forwards sends under several SSRCs
 
 	sealed, opened []byte
 	voiceHeader    rtp.Header
 	floorHeader    rtcp.Header
 }
 
+// OnNetwork is the scope of all that goes through servers, which relay voice as it is.
+const OnNetwork = "on-network"
+
 // Use seals with the first key and accepts them all. Packets of one scope are worthless in another.
 // What the guard knows of replays stays.
-func (g *Guard) Use(keys []Key, scope string) { g.keys, g.scope, g.sealer = keys, scope, nil }
+func (g *Guard) Use(keys []Key, scope string) { g.keys, g.scope, g.sealers = keys, scope, nil }
 
 // Seal protects a packet that this program has made.
 func (g *Guard) Seal(kind Kind, packet []byte) ([]byte, error) {
@@ -91,32 +98,36 @@ func (g *Guard) Seal(kind Kind, packet []byte) ([]byte, error) {
 	}
 	// The nonce is the SSRC and the index, so a key lasts only while neither can repeat.
 	ssrc, sequence := binary.BigEndian.Uint32(packet[kind.ssrcAt:]), binary.BigEndian.Uint16(packet[2:])
-	if g.sealer == nil || ssrc != g.own.ssrc || kind == Voice && g.voiced && sequence != g.sequence+1 {
-		g.rekey(ssrc)
+	s := g.sealers[ssrc]
+	if s == nil || kind == Voice && s.voiced && sequence != s.sequence+1 {
+		s = g.rekey(ssrc)
 	}
 	var err error
 	if kind == Voice {
-		g.sequence, g.voiced = sequence, true
-		g.sealed, err = g.sealer.EncryptRTP(g.sealed, packet, &g.voiceHeader)
+		s.sequence, s.voiced = sequence, true
+		g.sealed, err = s.EncryptRTP(g.sealed, packet, &g.voiceHeader)
 	} else {
-		g.sealed, err = g.sealer.EncryptRTCP(g.sealed, packet, &g.floorHeader)
+		g.sealed, err = s.EncryptRTCP(g.sealed, packet, &g.floorHeader)
 	}
 	if err != nil {
-		g.sealer = nil // its index may be used up
+		delete(g.sealers, ssrc) // its index may be used up
 	}
 	return g.sealed, err
 }
 
-func (g *Guard) rekey(ssrc uint32) {
-	mki := g.own.mki[:]
+func (g *Guard) rekey(ssrc uint32) *sealer {
+	mki := g.mki[:]
 	count := binary.BigEndian.Uint32(mki[countAt:])
 	if count == 0 {
 		_, _ = rand.Read(mki[startAt:countAt]) // it cannot fail, and waits for the kernel's entropy
 	}
 	copy(mki, mark+string(g.keys[0].id[:]))
 	binary.BigEndian.PutUint32(mki[countAt:], count+1)
-	g.own.scope, g.own.ssrc = g.scope, ssrc
-	g.sealer, g.voiced = g.keys[0].contextOf(g.own), false
+	if g.sealers == nil || len(g.sealers) >= MaxSenders {
+		g.sealers = map[uint32]*sealer{}
+	}
+	g.sealers[ssrc] = &sealer{Context: g.keys[0].contextOf(name{g.scope, g.mki, ssrc})}
+	return g.sealers[ssrc]
 }
 
 func (k Key) contextOf(n name) *srtp.Context {
@@ -145,7 +156,7 @@ func (g *Guard) Open(kind Kind, packet []byte) ([]byte, Refusal) {
 	switch {
 	case key < 0:
 		return nil, UnknownKey
-	case bytes.Equal(n.mki[startAt:countAt], g.own.mki[startAt:countAt]):
+	case bytes.Equal(n.mki[startAt:countAt], g.mki[startAt:countAt]):
 		return nil, Replayed
 	}
 	s, known := g.senders[n]

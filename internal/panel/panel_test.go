@@ -96,7 +96,7 @@ func TestAMicrophoneThatCannotBeMutedIsLoud(t *testing.T) {
 
 func TestABuzzerTellsEventsApart(t *testing.T) {
 	heard := map[string]event.Kind{}
-	for _, e := range []event.Event{mic(true), {Kind: "denied"}, {Kind: "queued"}, {Kind: "preempted"}, {Kind: "warning"}, {Kind: "offered"}, {Kind: event.Fault}} {
+	for _, e := range []event.Event{mic(true), {Kind: "denied"}, {Kind: "queued"}, {Kind: "preempted"}, {Kind: "warning"}, {Kind: "offered"}, {Kind: "off-network"}, {Kind: "on-network"}, {Kind: event.Fault}} {
 		synctest.Test(t, func(t *testing.T) {
 			f := &fake{}
 			p := panelWith(config.SignalCues, f)

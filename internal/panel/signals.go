@@ -7,6 +7,7 @@ import (
 	"fad/arbiter"
 	"fad/config"
 	"fad/internal/event"
+	"fad/internal/onnet/participant"
 )
 
 // muteWait is how long the loop waits for a mixer to mute before it gives the floor away.
@@ -29,14 +30,18 @@ var granted = beeps(1, blip)
 
 // cues lets one buzzer tell events apart.
 var cues = map[event.Kind]pattern{
-	event.Kind(arbiter.InQueue):   beeps(2, blip),
-	event.Kind(arbiter.Warning):   beeps(3, blip),
-	event.Kind(arbiter.Preempted): beeps(6, blip/2),
-	event.Kind(arbiter.Denied):    beeps(1, long),
-	event.Kind(arbiter.Dropped):   beeps(1, long),
-	event.Kind(arbiter.TimeUp):    beeps(1, long),
-	event.Kind(arbiter.Offered):   {steps: []time.Duration{blip, blip, long}},
-	event.Fault:                   beeps(3, long),
+	event.Kind(arbiter.InQueue):        beeps(2, blip),
+	event.Kind(arbiter.Warning):        beeps(3, blip),
+	event.Kind(arbiter.Preempted):      beeps(6, blip/2),
+	event.Kind(arbiter.Denied):         beeps(1, long),
+	event.Kind(arbiter.Dropped):        beeps(1, long),
+	event.Kind(arbiter.TimeUp):         beeps(1, long),
+	event.Kind(arbiter.Offered):        {steps: []time.Duration{blip, blip, long}},
+	event.Kind(participant.Revoked):    beeps(1, long),
+	event.Kind(participant.Overridden): beeps(6, blip/2),
+	event.Kind(participant.OffNetwork): {steps: []time.Duration{long, blip, blip}},
+	event.Kind(participant.OnNetwork):  {steps: []time.Duration{blip, blip, long, blip, blip}},
+	event.Fault:                        beeps(3, long),
 }
 
 // Show makes the outputs follow an event. For a microphone that closes, it waits a moment.
@@ -47,9 +52,9 @@ func (p *Panel) Show(e event.Event) {
 	switch e.Kind {
 	case event.Mic:
 		p.showMic(*e.Open)
-	case event.Kind(arbiter.Denied), event.Kind(arbiter.Dropped), event.Kind(arbiter.TimeUp):
+	case event.Kind(arbiter.Denied), event.Kind(arbiter.Dropped), event.Kind(arbiter.TimeUp), event.Kind(participant.Revoked):
 		p.show(config.SignalDenied, beeps(1, flash))
-	case event.Kind(arbiter.Preempted):
+	case event.Kind(arbiter.Preempted), event.Kind(participant.Overridden):
 		p.show(config.SignalPreempted, beeps(1, flash))
 	case event.Kind(arbiter.Warning):
 		p.show(config.SignalWarning, steady(true))
@@ -68,7 +73,7 @@ func (p *Panel) showMic(open bool) {
 }
 
 // Levels are the signals that follow the radio's state and not single events.
-type Levels struct{ Speaker, Queued, Emergency, Link, Fault bool }
+type Levels struct{ Speaker, Queued, Emergency, Link, OffNetwork, Fault bool }
 
 // ShowLevels moves the outputs of the levels that have changed.
 func (p *Panel) ShowLevels(now Levels) {
@@ -82,6 +87,7 @@ func (p *Panel) ShowLevels(now Levels) {
 	}{
 		{config.SignalSpeaker, was.Speaker, now.Speaker}, {config.SignalQueued, was.Queued, now.Queued},
 		{config.SignalEmergency, was.Emergency, now.Emergency}, {config.SignalLink, was.Link, now.Link}, {config.SignalFault, was.Fault, now.Fault},
+		{config.SignalOffNetwork, was.OffNetwork, now.OffNetwork},
 	} {
 		switch {
 		case l.was == l.now:

@@ -144,7 +144,7 @@ func (e *Event) check(p s.Place) {
 }
 
 func (sc *Scenario) check(p s.Place) {
-	schema.RejectRepeats(p.Key("radio"), "name", sc.Radios, func(r Radio) string { return r.Name })
+	s.RejectRepeats(p.Key("radio"), "name", sc.Radios, func(r Radio) string { return r.Name })
 	sc.Load.check(p.Key("load"), sc)
 	var names []string
 	for _, r := range sc.allRadios() {

@@ -1,4 +1,4 @@
-// Package schema holds the keys that config files and scenario files have in common.
+// Package schema holds the keys that a radio's config, a server's and a scenario have in common.
 package schema
 
 import (
@@ -14,6 +14,7 @@ import (
 // Types of value that several tables use.
 var (
 	Priority = s.Int[uint8](0, 255)
+	Path     = s.Text[string](4096)
 	Counter  = s.Int(1, 100)
 	Name     = oneWord(s.Text[string](64))
 	User     = oneWord(s.Text[wire.UserID](wire.MaxText))
@@ -80,18 +81,5 @@ func warnOfTimers(p s.Place, t *arbiter.Timers) {
 	}
 	if t.T230 <= t.T203 {
 		p.Key("t230").Warnf("%s is no longer than t203 (%s), so the call counts as idle between talk bursts: raise t230", s.Short(t.T230), s.Short(t.T203))
-	}
-}
-
-// RejectRepeats reports each table of an array whose key repeats that of an earlier one.
-func RejectRepeats[T any, K comparable](array s.Place, key string, items []T, value func(T) K) {
-	var unset K
-	seen := make(map[K]bool, len(items))
-	for i, item := range items {
-		v := value(item)
-		if seen[v] && v != unset {
-			array.Item(i).Key(key).Errorf("%v is already used above: give each its own", v)
-		}
-		seen[v] = true
 	}
 }

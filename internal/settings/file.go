@@ -96,7 +96,10 @@ func (f *File) format(problems []problem, label string) (lines []string) {
 		if p.key != "" {
 			p.text = fmt.Sprintf("%.100s: %s", p.key, p.text)
 		}
-		lines = append(lines, wire.Printable(fmt.Sprintf("%s: %s%.400s", where, label, p.text)))
+		if where += ": "; f.name == "" { // it was not a file
+			where = ""
+		}
+		lines = append(lines, wire.Printable(fmt.Sprintf("%s%s%.400s", where, label, p.text)))
 	}
 	if len(problems) >= maxProblems {
 		lines = append(lines, fmt.Sprintf("%s: only the first %d are shown", f.name, maxProblems))

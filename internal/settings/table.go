@@ -210,3 +210,16 @@ func format(b *strings.Builder, t Table, prefix string) {
 		}
 	}
 }
+
+// RejectRepeats reports each table of an array whose key repeats that of an earlier one.
+func RejectRepeats[T any, K comparable](array Place, key string, items []T, value func(T) K) {
+	var unset K
+	seen := make(map[K]bool, len(items))
+	for i, item := range items {
+		v := value(item)
+		if seen[v] && v != unset {
+			array.Item(i).Key(key).Errorf("%v is already used above: give each its own", v)
+		}
+		seen[v] = true
+	}
+}

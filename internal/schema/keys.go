@@ -1,4 +1,4 @@
-package config
+package schema
 
 import (
 	"fad/internal/keyed"
@@ -7,21 +7,23 @@ import (
 
 const maxAcceptedKeys = 8
 
-// keyFiles is the key that a group or a call sends with, and the others that it accepts.
-type keyFiles struct {
+// KeyFiles is the key that a group or a call sends with, and the others that it accepts.
+type KeyFiles struct {
 	send   string
 	accept []string
-	loaded []keyed.Key
+	Keys   []keyed.Key // the first is to send with
 }
 
-func (k *keyFiles) settings() []s.Setting {
-	return []s.Setting{s.Value("key_file", &k.send, filePath), s.List("accept_key_files", &k.accept, filePath)}
+// Settings are the two keys.
+func (k *KeyFiles) Settings() []s.Setting {
+	return []s.Setting{s.Value("key_file", &k.send, Path), s.List("accept_key_files", &k.accept, Path)}
 }
 
-func (k *keyFiles) load(p s.Place) {
+// Load reads the files that the settings name.
+func (k *KeyFiles) Load(p s.Place) {
 	load := func(at s.Place, path string) {
 		if key, err := keyed.Load(path); err == nil {
-			k.loaded = append(k.loaded, key)
+			k.Keys = append(k.Keys, key)
 		} else {
 			at.Errorf("%v", err)
 		}

@@ -1,0 +1,193 @@
+package server
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"net/netip"
+	"time"
+
+	"fad/arbiter/wire"
+	"fad/internal/event"
+	"fad/internal/keyed"
+	"fad/internal/onnet/call"
+	"fad/internal/udp"
+)
+
+// port is a socket, which several calls may share.
+type port struct {
+	*udp.Socket
+	number uint16
+	kind   keyed.Kind
+	users  int
+}
+
+func (s *Server) usePort(number uint16, kind keyed.Kind) (*port, error) {
+	p := s.ports[number]
+	if p == nil {
+		at := netip.AddrPortFrom(s.config.listen, number)
+		socket, err := udp.Open(udp.Endpoints{Local: at}, udp.DSCP(at.Addr(), s.config.dscp))
+		if err != nil {
+			return nil, err
+		}
+		p = &port{Socket: socket, number: number, kind: kind}
+		s.ports[number] = p
+		go udp.Pump(p, s.datagrams, s.done)
+	} else if p.kind != kind {
+		return nil, fmt.Errorf("another call has port %d for the other kind of packet", number)
+	}
+	p.users++
+	return p, nil
+}
+
+func (s *Server) freePort(p *port) {
+	if p.users--; p.users == 0 {
+		delete(s.ports, p.number)
+		_ = p.Close()
+	}
+}
+
+// hosted is a call with its sockets and its timer.
+type hosted struct {
+	*call.Call
+	callSettings
+	server       *Server
+	floor, media *port
+	guard        keyed.Guard
+	alarm        *time.Timer
+	wake         wire.Optional[time.Duration]
+
+	filed map[wire.UserID]bool // the participants that the file gave; nil if the call itself is not from the file
+}
+
+// addCall replaces a call of the same name, once it has the ports.
+func (s *Server) addCall(cfg *callConfig) (h *hosted, err error) {
+	h = &hosted{callSettings: cfg.callSettings, server: s}
+	if h.floor, err = s.usePort(cfg.floorPort, keyed.Floor); err != nil {
+		return nil, err
+	}
+	if h.media, err = s.usePort(cfg.mediaPort, keyed.Voice); err != nil {
+		s.freePort(h.floor)
+		return nil, err
+	}
+	if old := s.calls[h.name]; old != nil {
+		s.removeCall(old)
+	}
+	h.guard.Use(cfg.keys.Keys, keyed.OnNetwork)
+	h.Call, s.calls[h.name] = call.New(s.now, cfg.Config, wire.SSRC(rand.Uint32()), h), h
+	h.alarm = time.AfterFunc(time.Hour, func() {
+		select {
+		case s.due <- h:
+		case <-s.done:
+		}
+	})
+	if cfg.primary.floor.IsValid() {
+		if _, err := h.deferTo(cfg.primary); err != nil {
+			s.removeCall(h)
+			return nil, err
+		}
+	}
+	h.setAlarm()
+	return h, nil
+}
+
+func (s *Server) removeCall(h *hosted) {
+	h.Close(s.now)
+	h.alarm.Stop()
+	for _, m := range h.Members() {
+		h.unroute(m.Terms)
+	}
+	if primary := h.Primary(); primary != nil {
+		h.unroute(primary.Terms)
+	}
+	s.freePort(h.floor)
+	s.freePort(h.media)
+	delete(s.calls, h.name)
+}
+
+func (h *hosted) sources(t call.Terms) [2]source {
+	return [2]source{{h.floorPort, t.Floor}, {h.mediaPort, t.Media}}
+}
+
+// route calls join only if the addresses are free.
+func (h *hosted) route(t call.Terms, join func() *call.Member) error {
+	for _, from := range h.sources(t) {
+		if other, taken := h.server.routes[from]; taken {
+			return fmt.Errorf("%v already sends to port %d, as %s in call %s", from.address, from.port, other.member.User, other.name)
+		}
+	}
+	member := join()
+	for _, from := range h.sources(t) {
+		if h.server.routes[from] = (route{h, member}); from == h.server.stranger {
+			h.server.stranger = source{}
+		}
+	}
+	return nil
+}
+
+func (h *hosted) unroute(t call.Terms) {
+	for _, from := range h.sources(t) {
+		delete(h.server.routes, from)
+	}
+}
+
+func (h *hosted) addMember(t call.Terms) error {
+	switch {
+	case h.Member(t.User) != nil:
+		return fmt.Errorf("%s is in call %s already", t.User, h.name)
+	case len(h.Members()) >= maxParticipants:
+		return fmt.Errorf("call %s is at the limit of %d participants", h.name, maxParticipants)
+	}
+	return h.route(t, func() *call.Member { return h.Join(h.server.now, t) })
+}
+
+func (h *hosted) removeMember(m *call.Member) {
+	h.unroute(m.Terms)
+	h.Leave(h.server.now, m)
+	delete(h.filed, m.User)
+}
+
+func (h *hosted) deferTo(primary primaryConfig) (holders []call.Holder, err error) {
+	terms := call.Terms{User: "primary", Floor: primary.floor, Media: primary.media}
+	err = h.route(terms, func() *call.Member {
+		holders = h.Defer(h.server.now, terms, primary.filter)
+		return h.Primary()
+	})
+	return holders, err
+}
+
+// setAlarm leaves an earlier alarm in place. Voice moves deadlines later all the time, and it is cheaper to wake early.
+func (h *hosted) setAlarm() {
+	if at, ok := h.Deadline(); ok && (!h.wake.Present || at < h.wake.Value) {
+		h.wake = wire.Some(at)
+		h.alarm.Reset(at - time.Since(h.server.started))
+	}
+}
+
+// Send is part of call.Outlet.
+func (h *hosted) Send(to *call.Member, m *wire.Message) {
+	datagram, err := wire.Encode(*m)
+	if err == nil {
+		datagram, err = h.guard.Seal(keyed.Floor, datagram)
+	}
+	if err == nil {
+		err = h.floor.WriteTo(datagram, to.Floor)
+	}
+	h.server.countSend(err, &h.server.counters.FloorSent)
+	h.reportMessage(event.Sent, to, m)
+}
+
+// Report is part of call.Outlet.
+func (h *hosted) Report(what call.News, user wire.UserID, cause wire.Cause) {
+	h.publish(event.Event{Kind: event.Kind(what), Cause: cause}, user)
+}
+
+func (h *hosted) reportMessage(kind event.Kind, peer *call.Member, m *wire.Message) {
+	if h.server.watchers.WantMessages() {
+		h.publish(event.OfMessage(kind, m), peer.User)
+	}
+}
+
+func (h *hosted) publish(e event.Event, user wire.UserID) {
+	e.Group, e.User = h.name, wire.Printable(user)
+	h.server.watchers.Publish(e.At(h.server.now))
+}

@@ -1,0 +1,212 @@
+package server
+
+import (
+	"fmt"
+	"net/netip"
+	"slices"
+	"time"
+
+	"fad/arbiter/wire"
+	"fad/config"
+	"fad/internal/onnet/call"
+	"fad/internal/schema"
+	s "fad/internal/settings"
+)
+
+const (
+	maxCalls        = 10_000
+	maxParticipants = 2000 // in one call
+	maxTalkers      = 16
+)
+
+// Config is a server's config.
+type Config struct {
+	listen netip.Addr
+	dscp   uint8
+	socket string
+	timers call.Timers
+	calls  []callConfig
+}
+
+type callConfig struct {
+	callSettings
+	keys         schema.KeyFiles
+	participants []call.Terms
+}
+
+// callSettings cannot change while a call runs.
+type callSettings struct {
+	name                 string
+	mediaPort, floorPort uint16
+	call.Config
+	primary primaryConfig
+}
+
+type primaryConfig struct {
+	floor, media netip.AddrPort
+	filter       time.Duration
+}
+
+// IsConfig tells a server's config from a radio's.
+func IsConfig(path string) bool {
+	file, err := s.Open(path)
+	return err == nil && !file.Has("radio") && (file.Has("server") || file.Has("call"))
+}
+
+// Load reads a server's config. The error has a line for each mistake.
+func Load(path string) (*Config, []string, error) {
+	file, err := s.Open(path)
+	if err != nil {
+		return nil, nil, err
+	}
+	return read(file)
+}
+
+func read(file *s.File) (*Config, []string, error) {
+	c := &Config{dscp: schema.ExpeditedForwarding, socket: config.DefaultSocket, timers: call.DefaultConfig().Timers}
+	warnings, err := file.Read(c.table())
+	return c, warnings, err
+}
+
+// String is the config as TOML, with every default written out.
+func (c *Config) String() string { return s.Format(c.table()) }
+
+func (c *Config) table() s.Table {
+	t, span := &c.timers, s.Duration(10*time.Millisecond, time.Hour)
+	return s.Table{
+		Settings: []s.Setting{
+			s.Section("server", s.Table{Settings: []s.Setting{
+				s.Value("listen", &c.listen, listenAddress).Required(`"192.0.2.1"`),
+				s.Value("dscp", &c.dscp, schema.DSCP),
+			}}),
+			schema.Control(&c.socket),
+			s.Section("timers", s.Table{Settings: []s.Setting{
+				s.Value("t1", &t.T1, span), s.Value("t2", &t.T2, span), s.Value("t3", &t.T3, s.Duration(0, time.Hour)), s.Value("t4", &t.T4, span),
+				s.Value("t7", &t.T7, span), s.Value("c7", &t.C7, schema.Counter), s.Value("t8", &t.T8, span), s.Value("t9", &t.T9, s.Duration(0, time.Hour)),
+				s.Value("t11", &t.T11, span), s.Value("t12", &t.T12, span), s.Value("t20", &t.T20, span), s.Value("c20", &t.C20, schema.Counter),
+			}}),
+			s.Sections("call", &c.calls, maxCalls, blankCall(), c.callTable),
+		},
+		Check: c.check,
+	}
+}
+
+var listenAddress = s.Addr.Where(func(addr netip.Addr) error {
+	if addr.IsMulticast() {
+		return fmt.Errorf("%v is a multicast address: give one of this host's", addr)
+	}
+	return nil
+})
+
+func blankCall() callConfig {
+	return callConfig{callSettings: callSettings{mediaPort: 5004, floorPort: 5006, Config: call.DefaultConfig()}}
+}
+
+func (c *Config) callTable(cc *callConfig) s.Table {
+	return s.Table{
+		Settings: slices.Concat([]s.Setting{
+			s.Value("name", &cc.name, schema.Name).Required(`"ops"`),
+			s.Value("media_port", &cc.mediaPort, s.Port),
+			s.Value("floor_port", &cc.floorPort, s.Port),
+			s.Value("queue_usage", &cc.QueueUsage, s.Bool),
+			s.Value("queue_size", &cc.QueueSize, s.Int(1, call.MaxQueue)),
+			s.Value("preemptive_priority", &cc.PreemptivePriority, schema.Priority),
+			s.Value("override", &cc.Override, s.Choice(call.Revoke, call.Dual, call.CutIn)),
+			s.Value("max_talkers", &cc.MaxTalkers, s.Int(1, maxTalkers)),
+			s.Value("type", &cc.Type, s.Choice(call.Normal, call.Broadcast, call.System, call.Ambient)),
+			s.Value("originator", &cc.Originator, schema.User),
+			s.Value("temporary", &cc.Temporary, s.Bool),
+			s.Value("initiating", &cc.Initiating, s.Bool),
+		}, c.primaryTable(&cc.primary).Settings, cc.keys.Settings(), []s.Setting{
+			s.Sections("participant", &cc.participants, maxParticipants, call.DefaultTerms(), c.participantTable),
+		}),
+		Check: func(p s.Place) {
+			cc.check(p)
+			cc.primary.check(p)
+		},
+	}
+}
+
+func (cc *callConfig) check(p s.Place) {
+	schema.CheckPortsDiffer(p, cc.mediaPort, cc.floorPort)
+	cc.keys.Load(p)
+	s.RejectRepeats(p.Key("participant"), "user_id", cc.participants, func(t call.Terms) wire.UserID { return t.User })
+	if cc.MaxTalkers > 1 && cc.Override != call.Revoke {
+		p.Key("override").Errorf(`%q is for one talker: use "revoke", or max_talkers = 1`, cc.Override)
+	}
+	switch oneWay := cc.Type == call.Broadcast || cc.Type == call.Ambient; {
+	case oneWay && !p.Key("originator").Given():
+		p.Key("originator").Errorf("missing: add the user_id of the one who talks")
+	case !oneWay && cc.Originator != "":
+		p.Key("originator").Errorf(`has no meaning in a %s call: remove it, or set type = "broadcast"`, cc.Type)
+	}
+}
+
+func (c *Config) primaryTable(pc *primaryConfig) s.Table {
+	return s.Table{Check: pc.check, Settings: []s.Setting{
+		s.Value("primary_floor_address", &pc.floor, c.peerAddress()),
+		s.Value("primary_media_address", &pc.media, c.peerAddress()),
+		s.Value("filter", &pc.filter, s.Duration(0, time.Second)).PrintedIf(pc.floor.IsValid()),
+	}}
+}
+
+func (pc *primaryConfig) check(p s.Place) {
+	keys := []string{"primary_floor_address", "primary_media_address", "filter"}
+	for _, key := range keys[:2] {
+		if !p.Key(key).Given() && slices.ContainsFunc(keys, func(key string) bool { return p.Key(key).Given() }) {
+			p.Key(key).Errorf("missing: add the primary server's address and port")
+		}
+	}
+}
+
+// peerAddress relies on [server] being read first.
+func (c *Config) peerAddress() s.Type[netip.AddrPort] {
+	return s.Endpoint.Where(func(at netip.AddrPort) error {
+		if at.Addr().IsUnspecified() || c.listen.IsValid() && at.Addr().Is4() != c.listen.Is4() {
+			return fmt.Errorf("no packet comes to server.listen from %v: give the address that it sends from", at)
+		}
+		return nil
+	})
+}
+
+func (c *Config) participantTable(t *call.Terms) s.Table {
+	return s.Table{Settings: []s.Setting{
+		s.Value("user_id", &t.User, schema.User).Required(`"sip:engine7@example.org"`),
+		s.Value("floor_address", &t.Floor, c.peerAddress()).Required(`"192.0.2.7:7001"`),
+		s.Value("media_address", &t.Media, c.peerAddress()).Required(`"192.0.2.7:7000"`),
+		s.Value("max_priority", &t.MaxPriority, schema.Priority),
+		s.Value("queueing", &t.Queueing, s.Bool),
+		s.Value("receive_only", &t.ReceiveOnly, s.Bool),
+		s.Value("dispatcher", &t.Dispatcher, s.Bool),
+		s.Value("multi_talker", &t.MultiTalker, s.Bool),
+		s.Value("hears", &t.Hears, s.Choice(call.Both, call.Overriding, call.Overridden)),
+		s.Value("functional_alias", &t.Alias, schema.User),
+		s.Value("privacy", &t.Privacy, s.Bool),
+		s.Value("partner", &t.Partner, s.Bool),
+	}}
+}
+
+// check lets calls share ports as long as a packet's source tells whose it is.
+func (c *Config) check(p s.Place) {
+	s.RejectRepeats(p.Key("call"), "name", c.calls, func(cc callConfig) string { return cc.name })
+	isMedia, taken := map[uint16]bool{}, map[source]bool{}
+	claim := func(at s.Place, key string, from source) {
+		if taken[from] && from.address.IsValid() {
+			at.Key(key).Errorf("%v already sends to port %d: give it another address, or this call its own ports", from.address, from.port)
+		}
+		taken[from] = true
+	}
+	for i, cc := range c.calls {
+		at := p.Key("call").Item(i)
+		if media, used := isMedia[cc.mediaPort]; used && !media || isMedia[cc.floorPort] {
+			at.Errorf("an earlier call has these ports the other way round: use others")
+		}
+		isMedia[cc.mediaPort], isMedia[cc.floorPort] = true, false
+		claim(at, "primary_floor_address", source{cc.floorPort, cc.primary.floor})
+		claim(at, "primary_media_address", source{cc.mediaPort, cc.primary.media})
+		for n, t := range cc.participants {
+			claim(at.Key("participant").Item(n), "floor_address", source{cc.floorPort, t.Floor})
+			claim(at.Key("participant").Item(n), "media_address", source{cc.mediaPort, t.Media})
+		}
+	}
+}

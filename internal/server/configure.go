@@ -1,0 +1,91 @@
+package server
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"fad/arbiter/wire"
+	"fad/internal/event"
+	"fad/internal/keyed"
+)
+
+func (s *Server) reload(cfg *Config) {
+	e := event.Event{Kind: event.Reload}
+	if cfg.listen != s.config.listen || cfg.dscp != s.config.dscp || cfg.socket != s.config.socket {
+		e = event.Event{Kind: event.Fault, Reason: "the running config stays: a change in [server] or [control] needs a restart"}
+	} else if err := s.configure(cfg); err != nil {
+		e = event.Event{Kind: event.Fault, Reason: wire.Printable("the config is in force but for this: " + err.Error())}
+	}
+	if s.watchers.Publish(e.At(s.now)); e.Kind == event.Fault {
+		s.log.Error(e.Text())
+	} else {
+		s.log.Info(e.Text())
+	}
+}
+
+// configure disturbs only what has changed, and nothing that came from the control socket.
+// All that goes leaves before anything comes, since an address may move from one call to another.
+func (s *Server) configure(cfg *Config) (failures error) {
+	calls := cfg.calls
+	s.config, cfg.calls = cfg, nil
+	wanted := make(map[string]*callConfig, len(calls))
+	for i := range calls {
+		calls[i].Timers, wanted[calls[i].name] = cfg.timers, &calls[i]
+	}
+	for name, h := range s.calls {
+		if h.filed != nil && wanted[name] == nil {
+			s.removeCall(h)
+		} else if h.filed != nil {
+			h.dropAllBut(wanted[name])
+		}
+	}
+	for i := range calls {
+		if err := s.configureCall(&calls[i]); err != nil {
+			failures = errors.Join(failures, fmt.Errorf("call %s: %w", calls[i].name, err))
+		}
+	}
+	return failures
+}
+
+func (h *hosted) dropAllBut(cfg *callConfig) {
+	for _, m := range slices.Clone(h.Members()) {
+		if h.filed[m.User] && !slices.Contains(cfg.participants, m.Terms) {
+			h.removeMember(m)
+		}
+	}
+}
+
+func (s *Server) configureCall(cfg *callConfig) (failures error) {
+	h := s.calls[cfg.name]
+	if h == nil || h.callSettings != cfg.callSettings {
+		old := h
+		if h, failures = s.addCall(cfg); failures != nil {
+			return failures
+		}
+		if old != nil {
+			failures = h.takeOver(old)
+		}
+	}
+	if h.guard.Use(cfg.keys.Keys, keyed.OnNetwork); h.filed == nil {
+		h.filed = map[wire.UserID]bool{}
+	}
+	for _, t := range cfg.participants {
+		if !h.filed[t.User] {
+			err := h.addMember(t)
+			h.filed[t.User], failures = err == nil, errors.Join(failures, err)
+		}
+	}
+	h.setAlarm()
+	return failures
+}
+
+// takeOver keeps the participants that call control had added to a call whose settings have changed.
+func (h *hosted) takeOver(old *hosted) (failures error) {
+	for _, m := range old.Members() {
+		if !old.filed[m.User] {
+			failures = errors.Join(failures, h.addMember(m.Terms))
+		}
+	}
+	return failures
+}

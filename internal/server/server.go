@@ -1,0 +1,179 @@
+// Package server is `fad serve`: one loop that joins sockets and timers to the floor control of many calls.
+package server
+
+import (
+	"context"
+	"log/slog"
+	"net/netip"
+	"runtime/debug"
+	"time"
+
+	"fad/arbiter/wire"
+	"fad/internal/control"
+	"fad/internal/event"
+	"fad/internal/keyed"
+	"fad/internal/media"
+	"fad/internal/onnet/call"
+	"fad/internal/udp"
+)
+
+// Server is the floor control server. All of its state belongs to the goroutine that calls Run.
+type Server struct {
+	log     *slog.Logger
+	started time.Time
+	now     time.Duration
+	config  *Config // without its calls
+
+	calls  map[string]*hosted
+	ports  map[uint16]*port
+	routes map[source]route
+	packet media.Packet
+
+	datagrams chan udp.Datagram
+	due       chan *hosted
+	done      chan struct{}
+
+	control  *control.Server
+	watchers control.Watchers
+	counters Counters
+	stranger source // the last that was unknown
+}
+
+// source is all that a participant is known by: where it sends from, and to which port.
+type source struct {
+	port    uint16
+	address netip.AddrPort
+}
+
+type route struct {
+	*hosted
+	member *call.Member
+}
+
+// Counters count from the server's start, over all calls. The JSON names are promised to users.
+type Counters struct {
+	FloorSent      uint64 `json:"floor_sent"`
+	FloorReceived  uint64 `json:"floor_received"`
+	FloorMalformed uint64 `json:"floor_malformed"`
+	FloorUnknown   uint64 `json:"floor_unknown"`
+	VoiceReceived  uint64 `json:"voice_received"`
+	VoiceMalformed uint64 `json:"voice_malformed"`
+	VoiceNotTalker uint64 `json:"voice_not_talker"`
+	VoiceSent      uint64 `json:"voice_sent"`
+	SendErrors     uint64 `json:"send_errors"`
+	TooLong        uint64 `json:"too_long"`
+	UnknownSource  uint64 `json:"unknown_source"`
+	keyed.Refusals
+}
+
+// New starts the config's calls.
+func New(cfg *Config, log *slog.Logger) (*Server, error) {
+	s := &Server{
+		log: log, started: time.Now(), calls: map[string]*hosted{}, ports: map[uint16]*port{}, routes: map[source]route{},
+		datagrams: make(chan udp.Datagram), due: make(chan *hosted), done: make(chan struct{}),
+	}
+	var err error
+	if s.control, err = control.Listen(cfg.socket); err != nil {
+		return nil, err
+	}
+	if err := s.configure(cfg); err != nil {
+		s.close()
+		return nil, err
+	}
+	return s, nil
+}
+
+// Run serves until the context ends. It applies each config that reloads brings, and takes each probe to show that it lives.
+func (s *Server) Run(ctx context.Context, reloads <-chan *Config, probes <-chan struct{}) {
+	defer s.close()
+	commands := s.commandTable()
+	debug.FreeOSMemory() // a large file's syntax tree is many times the size of its calls
+	for stop := ctx.Done(); ; {
+		select {
+		case d := <-s.datagrams:
+			s.readClock()
+			s.receive(d)
+		case h := <-s.due:
+			if s.readClock(); s.calls[h.name] == h {
+				h.wake.Present = false
+				h.Expire(s.now)
+				h.setAlarm()
+			}
+		case r := <-s.control.Requests:
+			if s.readClock(); r.Words != nil {
+				r.Client.Answer(control.Dispatch(commands, r))
+			}
+		case cfg := <-reloads:
+			s.readClock()
+			s.reload(cfg)
+		case <-probes:
+		case <-stop:
+			s.readClock()
+			return
+		}
+	}
+}
+
+func (s *Server) readClock() { s.now = time.Since(s.started) }
+
+func (s *Server) close() {
+	for _, h := range s.calls {
+		s.removeCall(h)
+	}
+	close(s.done)
+	_ = s.control.Close()
+}
+
+func (s *Server) receive(d udp.Datagram) {
+	at := d.Socket.(*port)
+	r, known := s.routes[source{at.number, d.From}]
+	switch {
+	case !known:
+		s.counters.UnknownSource++
+		s.stranger = source{at.number, d.From}
+		return
+	case d.TooLong():
+		s.counters.TooLong++
+		return
+	}
+	switch contents, refusal := r.guard.Open(at.kind, d.Data); {
+	case s.counters.Count(s.now, refusal):
+	case at.kind == keyed.Voice:
+		s.relay(r, contents, d.Data)
+	default:
+		s.receiveMessages(r, contents)
+	}
+	r.setAlarm()
+}
+
+// relay passes voice on as it came, so that a keyed packet stays under its talker's own key.
+func (s *Server) relay(r route, contents, datagram []byte) {
+	if !s.packet.Parse(contents) {
+		s.counters.VoiceMalformed++
+		return
+	}
+	s.counters.VoiceReceived++
+	if !r.Media(s.now, r.member, s.packet.SSRC(), !s.packet.IsKeepAlive(), func(to *call.Member) {
+		s.countSend(r.media.WriteTo(datagram, to.Media), &s.counters.VoiceSent)
+	}) {
+		s.counters.VoiceNotTalker++
+	}
+}
+
+func (s *Server) receiveMessages(r route, datagram []byte) {
+	messages, skipped := wire.Decode(datagram)
+	s.counters.FloorMalformed += uint64(skipped.Malformed)
+	s.counters.FloorUnknown += uint64(skipped.Unknown)
+	for i := range messages {
+		s.counters.FloorReceived++
+		r.reportMessage(event.Received, r.member, &messages[i])
+		r.Receive(s.now, r.member, &messages[i])
+	}
+}
+
+func (s *Server) countSend(err error, sent *uint64) {
+	if err != nil {
+		sent = &s.counters.SendErrors
+	}
+	*sent++
+}
