@@ -16,7 +16,7 @@ import (
 
 func shipped(t testing.TB) (texts []string) {
 	paths, _ := filepath.Glob("../examples/*.toml")
-	for _, path := range append(paths, "../packaging/fad.toml") {
+	for _, path := range append(paths, "../packaging/fad.toml", "../examples/on-network/a.toml", "../examples/on-network/b.toml") {
 		text, err := os.ReadFile(path)
 		if err != nil {
 			t.Fatal(err)
@@ -96,6 +96,9 @@ func TestLimitsAreRefusedPlainly(t *testing.T) {
 		minimal + strings.Repeat("[[group]]\n", maxGroups):                  "the limit is 256",
 		strings.Replace(minimal, "sip:a", strings.Repeat("x", 250), 1):      "the range is 1 to 255",
 		strings.Replace(minimal, "sip:a", "sip:L\xf6schzug", 1):             "save the file as UTF-8",
+		minimal + "server = '10.0.0.1'":                                     "floor_address: missing",
+		minimal + "server = '::1'\nfloor_address = '0.0.0.0:1'":             "not of the server's IP version",
+		minimal + "partner = true":                                          "has no meaning for a group with no server",
 		minimal + "accept_key_files = ['a']":                                "add key_file",
 		minimal + "key_file = '/dev/zero'":                                  "not a plain file",
 		minimal + "queue_size = 3\nQueueSize = 4":                           "already set on line 7",

@@ -13,9 +13,7 @@ import (
 
 const endlessTalk = `timers.t206 = "1h"`
 
-func (s setup) port(port uint16) netip.AddrPort {
-	return netip.AddrPortFrom(netip.MustParseAddr(s.address), port)
-}
+func (s setup) port(port uint16) netip.AddrPort { return at(s.address, port) }
 
 // voicePacket is 20 ms of Opus at 24 kbit/s.
 func voicePacket() []byte { return append([]byte{0x80, 96}, make([]byte, 10+60)...) }

@@ -117,11 +117,11 @@ func compare(b *testing.B, yardstick, trip func()) {
 	b.ReportMetric(times[1].at(99)/times[0].at(99), "×p99")
 }
 
-// statusSum adds up a field of /proc/PID/status, or of the threads' files.
+// statusSum adds up the numbers that follow a pattern in files of /proc/PID.
 func (p *process) statusSum(files, field string) (sum float64) {
 	paths, _ := filepath.Glob(fmt.Sprintf("/proc/%d/%s", p.cmd.Process.Pid, files))
 	for _, path := range paths {
-		for _, match := range regexp.MustCompile(field+`:\s+(\d+)`).FindAllSubmatch(readFile(p.t, path), -1) {
+		for _, match := range regexp.MustCompile(field+`\s*(\d+)`).FindAllSubmatch(readFile(p.t, path), -1) {
 			value, err := strconv.ParseFloat(string(match[1]), 64)
 			check(p.t, err)
 			sum += value
@@ -130,6 +130,6 @@ func (p *process) statusSum(files, field string) (sum float64) {
 	return sum
 }
 
-func (p *process) peakMiB() float64 { return p.statusSum("status", "VmHWM") / 1024 }
+func (p *process) peakMiB() float64 { return p.statusSum("status", "VmHWM:") / 1024 }
 
-func (p *process) wakeUps() float64 { return p.statusSum("task/*/status", "ctxt_switches") }
+func (p *process) wakeUps() float64 { return p.statusSum("task/*/status", "ctxt_switches:") }

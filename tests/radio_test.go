@@ -47,8 +47,11 @@ func (s setup) text(socket string) string {
 	if s.host != nil {
 		link = "air"
 	}
-	return fmt.Sprintf("radio.user_id = %q\nradio.priority = %d\nnetwork.interface = %q\ncontrol.socket = %q\n%s\n[[group]]\nname = \"ops\"\naddress = %q\n%s\n",
-		userOf(s.name), cmp.Or(s.priority, 1), link, socket, s.top, s.address, s.group)
+	if s.address != "" {
+		s.group = fmt.Sprintf("address = %q\n%s", s.address, s.group)
+	}
+	return fmt.Sprintf("radio.user_id = %q\nradio.priority = %d\nnetwork.interface = %q\ncontrol.socket = %q\n%s\n[[group]]\nname = \"ops\"\n%s\n",
+		userOf(s.name), cmp.Or(s.priority, 1), link, socket, s.top, s.group)
 }
 
 func startRadio(t testing.TB, s setup) *radio {

@@ -54,14 +54,14 @@ func newStorm(t *rapid.T, meshed bool) *storm {
 	for n := range rapid.IntRange(2, 8).Draw(t, "radios") {
 		r, terms, floor := s.add(fmt.Sprint("r", n)), call.DefaultTerms(), schema.DefaultFloor()
 		terms.Queueing, floor.Priority = rapid.IntRange(0, 4).Draw(t, "queueing") > 0, rapid.SampledFrom([]uint8{1, 1, 2, 200, 201}).Draw(t, "priority")
-		r.join(rapid.SampledFrom([]*node{s.primary, partner}).Draw(t, "home"), terms)
+		r.join(s.nodes[rapid.IntRange(0, 1).Draw(t, "home")], terms)
 		r.switchOn(participant.Config{PreemptivePriority: 200, Timers: participant.DefaultTimers()}, floor, meshed)
 		s.radios = append(s.radios, r)
 	}
 	moves := []arbiter.Input{{Kind: arbiter.Press}, {Kind: arbiter.Press}, {Kind: arbiter.Press}, {Kind: arbiter.Release}, {Kind: arbiter.Release},
 		{Kind: arbiter.AskPosition}, {Kind: arbiter.SetCall}, {Kind: arbiter.SetCall, Call: queue.Emergency}}
 	for range rapid.IntRange(5, 60).Draw(t, "moves") {
-		r, in := rapid.SampledFrom(s.radios).Draw(t, "radio"), rapid.SampledFrom(moves).Draw(t, "move")
+		r, in := s.radios[rapid.IntRange(0, len(s.radios)-1).Draw(t, "radio")], rapid.SampledFrom(moves).Draw(t, "move")
 		s.At(stormEnds-time.Duration(rapid.IntRange(1, 8000).Draw(t, "before"))*ms, func() { r.step(in) })
 	}
 	return s
@@ -85,7 +85,7 @@ func (s *storm) watch(t *rapid.T, until time.Duration, look func(open []*node) (
 
 // serveAll has each talker let go after a moment. Every user who waits must talk, or be told why not.
 func (s *storm) serveAll(t *rapid.T) {
-	waiting := slices.DeleteFunc(slices.Clone(s.radios), func(r *node) bool { return !r.button || r.radio.Status().State != arbiter.Queued })
+	waiting := slices.DeleteFunc(slices.Clone(s.radios), func(r *node) bool { return !r.button || r.radio.Status().Position == 0 })
 	for _, r := range waiting {
 		r.told = nil
 	}

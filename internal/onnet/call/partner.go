@@ -28,7 +28,7 @@ func (c *Call) Primary() *Member {
 // Defer starts to act as the non-controlling function, and passes the queue on (clause 6.5.2.3.3). With a
 // window above 0, it forwards only the best of the requests. It returns who talks, for the primary to weigh.
 func (c *Call) Defer(now time.Duration, primary Terms, window time.Duration) (holders []Holder) {
-	c.now, c.t4, c.t7, c.cfg.Initiating = now, alarm.Off, alarm.Off, false
+	c.now, c.t4, c.t7, c.cfg.Initiating, c.cfg.MaxTalkers = now, alarm.Off, alarm.Off, false, 1
 	c.upstream = &upstream{primary: &Member{Terms: primary}, filter: filter{window: window}}
 	holders = []Holder{}
 	for _, t := range c.talkers {
@@ -156,7 +156,7 @@ func (c *Call) notePrimary(cl *claim, m *wire.Message) {
 		c.talkers = append(c.talkers, t)
 		c.endStop(cl)
 		c.out.Report(Granted, cl.name, 0)
-		if c.upstream.window > 0 { // stage 2, 10.12.1.5.2 step 13
+		if c.upstream.window > 0 && !m.Indicator.Value.Has(wire.MultiTalker) { // stage 2, 10.12.1.5.2 step 13; only the primary can list all talkers
 			taken := c.taken(t)
 			taken.Indicator = m.Indicator
 			c.tellMembers(&taken)

@@ -18,6 +18,9 @@ func (p *participant) receive(m *wire.Message) {
 	if p.state == arbiter.StartStop || m.Type == wire.Granted && m.Subject.Present && m.Subject.Value != p.ssrc {
 		return
 	}
+	if m.Source == wire.Some(wire.FromNonControlling) { // a partner's own Ack says nothing of the primary
+		return
+	}
 	if p.noteAnswer(); m.AckRequired {
 		p.acknowledge(m)
 	}
@@ -69,6 +72,9 @@ func (p *participant) inPendingRequest(m *wire.Message) {
 	case m.Type == wire.Deny:
 		p.enter(arbiter.HasNoPermission)
 		p.notify(arbiter.Denied, reject(m))
+	case m.Type == wire.Revoke && reject(m).Cause != wire.RevokeNoPermission: // of a grant that was lost
+		p.asks = true
+		p.begin(PendingRelease)
 	case isQueued(m): // clause 6.2.4.4.9
 		p.enterQueued(m)
 	case m.Type == wire.Taken && p.call == queue.Normal && p.floor.Priority < p.PreemptivePriority && !p.waiting:

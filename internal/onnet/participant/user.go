@@ -94,7 +94,10 @@ func (p *participant) restate() {
 func (p *participant) sendAgain() {
 	switch p.sent++; p.state {
 	case arbiter.PendingRequest:
-		p.sendRequest()
+		if p.sendRequest(); p.sent > 1 && p.sent == p.Timers.C101 {
+			// With no queueing, a pre-emption gets no answer for as long as T3. That is no dead server.
+			p.send(wire.Message{Type: wire.QueuePositionRequest})
+		}
 		p.repeat = alarm.At(p.now + p.Timers.T101)
 	case PendingRelease:
 		p.sendRelease(false)
