@@ -14,71 +14,124 @@ import (
 
 const sampleRate = 48000
 
+type codec struct{ encode, caps, decode string }
+
 // The codecs of docs/getting-started.md, between a tone and a file in place of ALSA.
-var codecs = map[string]struct{ encode, caps, decode string }{
+var codecs = map[string]codec{
 	"Opus":   {"opusenc audio-type=voice frame-size=20 ! rtpopuspay", "clock-rate=48000,encoding-name=OPUS", "rtpopusdepay ! opusdec plc=true"},
 	"AMR-WB": {"voamrwbenc band-mode=8 ! rtpamrpay", "clock-rate=16000,encoding-name=AMR-WB,octet-align=(string)1", "rtpamrdepay ! amrwbdec"},
+}
+
+var tones = []float64{500, 1300, 2100}
+
+func (c codec) need(t *testing.T) {
+	needTools(t, "gst-launch-1.0", "gst-inspect-1.0")
+	for _, element := range []string{c.encode, c.decode[strings.LastIndex(c.decode, "! ")+2:], "rtpjitterbuffer"} {
+		if element = strings.Fields(element)[0]; try(t, "gst-inspect-1.0", "--exists", element).status != 0 {
+			lacks(t, "needs GStreamer's %s", element)
+		}
+	}
+}
+
+func gst(t *testing.T, format string, args ...any) {
+	start(t, strings.Fields("gst-launch-1.0 "+fmt.Sprintf(format, args...))...).awaitLog("PLAYING")
+}
+
+// hum starts a radio whose encoder sends a tone all the time, soft enough for two to be mixed.
+func (c codec) hum(t *testing.T, tone float64, s setup) *radio {
+	capture := freeEndpoint()
+	s.top = fmt.Sprintf("media.capture = '%v'", capture)
+	r := startRadio(t, s)
+	gst(t, "audiotestsrc is-live=true volume=0.4 freq=%v ! audioconvert ! audioresample ! %s ! udpsink host=%v port=%d", tone, c.encode, capture.Addr(), capture.Port())
+	return r
+}
+
+func (c codec) decoder() string {
+	return "rtpjitterbuffer latency=60 ! " + c.decode + " ! audioconvert ! audioresample"
+}
+
+// record starts a radio whose player writes to a file.
+func (c codec) record(t *testing.T, player string, s setup) (path string) {
+	playback, path := freeEndpoint(), filepath.Join(tempDir(t), "heard.raw")
+	s.top = fmt.Sprintf("media.playback = '%v'", playback)
+	startRadio(t, s)
+	gst(t, "udpsrc address=%v port=%d caps=application/x-rtp,media=audio,payload=96,%s ! %s ! "+
+		"audio/x-raw,format=S16LE,channels=1,rate=%d ! filesink buffer-mode=unbuffered location=%s", playback.Addr(), playback.Port(), c.caps, player, sampleRate, path)
+	return path
+}
+
+// awaitTones waits for half a second of these tones together, and no other.
+func awaitTones(t *testing.T, path string, want ...float64) {
+	eventually(t, fmt.Sprint("half a second of ", want), func() (bool, string) {
+		heard := tonesIn(t, path)
+		return len(heard) >= 10 && !slices.ContainsFunc(heard[len(heard)-10:], func(window []float64) bool { return !slices.Equal(window, want) }), fmt.Sprint(heard)
+	})
 }
 
 func TestOnlyTheTalkersToneIsDecoded(t *testing.T) {
 	for name, codec := range codecs {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			needTools(t, "gst-launch-1.0", "gst-inspect-1.0")
-			for _, element := range []string{codec.encode, codec.decode[strings.LastIndex(codec.decode, "! ")+2:], "rtpjitterbuffer"} {
-				if element = strings.Fields(element)[0]; try(t, "gst-inspect-1.0", "--exists", element).status != 0 {
-					lacks(t, "needs GStreamer's %s", element)
-				}
-			}
-			gst := func(format string, args ...any) {
-				start(t, strings.Fields("gst-launch-1.0 "+fmt.Sprintf(format, args...))...).awaitLog("PLAYING")
-			}
-			address, tones := newGroup(), []float64{500, 1300, 2100}
+			codec.need(t)
+			address := newGroup()
 			var radios []*radio
 			for _, tone := range tones {
-				capture := freeEndpoint()
-				radios = append(radios, startRadio(t, setup{name: fmt.Sprint("r", tone), address: address, top: fmt.Sprintf("media.capture = '%v'", capture)}))
-				gst("audiotestsrc is-live=true freq=%v ! audioconvert ! audioresample ! %s ! udpsink host=%v port=%d", tone, codec.encode, capture.Addr(), capture.Port())
+				radios = append(radios, codec.hum(t, tone, setup{name: fmt.Sprint("r", tone), address: address}))
 			}
-			playback, path := freeEndpoint(), filepath.Join(tempDir(t), "heard.raw")
-			startRadio(t, setup{name: "listener", address: address, top: fmt.Sprintf("media.playback = '%v'", playback)})
-			gst("udpsrc address=%v port=%d caps=application/x-rtp,media=audio,payload=96,%s ! rtpjitterbuffer latency=60 ! %s ! audioconvert ! audioresample ! "+
-				"audio/x-raw,format=S16LE,channels=1,rate=%d ! filesink buffer-mode=unbuffered location=%s", playback.Addr(), playback.Port(), codec.caps, codec.decode, sampleRate, path)
-			awaitTone := func(tone float64) {
-				eventually(t, fmt.Sprint("half a second of ", tone), func() (bool, string) {
-					heard := tonesIn(t, path, tones)
-					return len(heard) >= 10 && slices.Equal(slices.Compact(heard[len(heard)-10:]), []float64{tone}), fmt.Sprint(heard)
-				})
-			}
+			path := codec.record(t, codec.decoder(), setup{name: "listener", address: address})
 
 			radios[0].talk()
 			radios[1].queue()
 			radios[2].queue()
-			awaitTone(tones[0])
+			awaitTones(t, path, tones[0])
 			radios[0].do("release")
-			awaitTone(tones[1])
-			if heard := slices.Compact(tonesIn(t, path, tones)); !slices.Equal(heard, tones[:2]) || radios[2].status().Counters.VoiceCaptured == 0 {
+			awaitTones(t, path, tones[1])
+			if heard := slices.Compact(slices.Concat(tonesIn(t, path)...)); !slices.Equal(heard, tones[:2]) || radios[2].status().Counters.VoiceCaptured == 0 {
 				t.Errorf("heard %v, want %v while the third radio's encoder runs", heard, tones[:2])
 			}
 		})
 	}
 }
 
+// TestADualFloorIsMixed runs the player of docs/on-network.md.
+func TestADualFloorIsMixed(t *testing.T) {
+	t.Parallel()
+	codec, own := codecs["Opus"], []string{newLoopback(), newLoopback(), newLoopback()}
+	if codec.need(t); !strings.Contains(try(t, "gst-inspect-1.0", "audiomixer").stdout, "force-live") {
+		lacks(t, "needs the audiomixer of GStreamer 1.22")
+	}
+	s := startServer(t, nil, newLoopback(), "override = 'dual'\n"+listing("a", own[0], "")+listing("b", own[1], "")+listing("c", own[2], ""))
+	a := codec.hum(t, tones[0], setup{name: "a", group: s.membership(own[0])})
+	b := codec.hum(t, tones[1], setup{name: "b", group: s.membership(own[1])})
+	branches := strings.Repeat("talkers. ! application/x-rtp ! "+codec.decoder()+" ! mix. ", 2)
+	path := codec.record(t, "rtpssrcdemux name=talkers "+branches+"audiomixer name=mix force-live=true min-upstream-latency=100000000", setup{name: "c", group: s.membership(own[2])})
+
+	a.talk()
+	awaitTones(t, path, tones[0])
+	b.do("emergency on")
+	b.talk()
+	awaitTones(t, path, tones[0], tones[1])
+	a.do("release")
+	awaitTones(t, path, tones[1])
+}
+
 // tonesIn lists the tones that are audible in each 50 ms of a recording.
-func tonesIn(t *testing.T, path string, tones []float64) (heard []float64) {
+func tonesIn(t *testing.T, path string) (heard [][]float64) {
 	const window, audible = sampleRate / 20, 0.1 * math.MaxInt16
 	recording, err := os.ReadFile(path)
 	check(t, err)
 	for ; len(recording) >= 2*window; recording = recording[2*window:] {
+		var found []float64
 		for _, tone := range tones {
 			var sum complex128
 			for i := range window {
 				sum += cmplx.Rect(float64(int16(binary.LittleEndian.Uint16(recording[2*i:]))), 2*math.Pi*tone*float64(i)/sampleRate)
 			}
 			if 2*cmplx.Abs(sum)/window > audible {
-				heard = append(heard, tone)
+				found = append(found, tone)
 			}
 		}
+		heard = append(heard, found)
 	}
 	return heard
 }
