@@ -100,7 +100,7 @@ func TestADualFloorIsMixed(t *testing.T) {
 	if codec.need(t); !strings.Contains(try(t, "gst-inspect-1.0", "audiomixer").stdout, "force-live") {
 		lacks(t, "needs the audiomixer of GStreamer 1.22")
 	}
-	s := startServer(t, nil, newLoopback(), "override = 'dual'\n"+listing("a", own[0], "")+listing("b", own[1], "")+listing("c", own[2], ""))
+	s := startServer(t, nil, newLoopback(), "override = 'dual'\n"+listing("a", own[0])+listing("b", own[1])+listing("c", own[2]))
 	a := codec.hum(t, tones[0], setup{name: "a", group: s.membership(own[0])})
 	b := codec.hum(t, tones[1], setup{name: "b", group: s.membership(own[1])})
 	branches := strings.Repeat("talkers. ! application/x-rtp ! "+codec.decoder()+" ! mix. ", 2)

@@ -24,7 +24,7 @@ func startFleet(t testing.TB, calls int) *fleet {
 		if n > 0 {
 			fmt.Fprintf(&text, "[[call]]\nname = 'call%d'\n", n)
 		}
-		fmt.Fprintf(&text, "media_port = %d\nfloor_port = %d\n%s", 20000+2*n, 20001+2*n, listing("first", own, ""))
+		fmt.Fprintf(&text, "media_port = %d\nfloor_port = %d\n%s", 20000+2*n, 20001+2*n, listing("first", own))
 		for i := range 19 {
 			fmt.Fprintf(&text, "[[call.participant]]\nuser_id = 'sip:u%d-%d@example.org'\nfloor_address = '%s:%d'\nmedia_address = '%[3]s:%[4]d'\n", n, i, crowd, 8000+i)
 		}

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/netip"
+	"os"
 	"slices"
 	"strings"
 	"syscall"
@@ -26,8 +27,8 @@ type floorServer struct {
 	address string
 }
 
-func listing(name, address, more string) string {
-	return fmt.Sprintf("[[call.participant]]\nuser_id = %q\nfloor_address = '%s:%d'\nmedia_address = '%[2]s:%[4]d'\n%s\n", userOf(name), address, ownFloorPort, ownMediaPort, more)
+func listing(name, address string) string {
+	return fmt.Sprintf("[[call.participant]]\nuser_id = %q\nfloor_address = '%s:%d'\nmedia_address = '%[2]s:%[4]d'\n", userOf(name), address, ownFloorPort, ownMediaPort)
 }
 
 func serverText(address, call string) func(string) string {
@@ -77,7 +78,7 @@ func TestThreeRadiosAndAServerThatDies(t *testing.T) {
 	home, hosts, call := l.plugged(), map[string]*host{}, ""
 	for _, name := range []string{"a", "b", "chief"} {
 		hosts[name] = l.plugged()
-		call += listing(name, hosts[name].address(), "")
+		call += listing(name, hosts[name].address())
 	}
 	s := startServer(t, home, home.address(), call)
 	member := func(name string, priority int) *radio {
@@ -132,9 +133,9 @@ func TestAPartnerAndItsPrimary(t *testing.T) {
 	finish := l.capture()
 	home, abroad, one, two := l.plugged(), l.plugged(), l.plugged(), l.plugged()
 	link := fmt.Sprintf("[[call.participant]]\nuser_id = 'sip:partner'\npartner = true\nfloor_address = '%s:5006'\nmedia_address = '%[1]s:5004'\n", abroad.address())
-	primary := startServer(t, home, home.address(), link+listing("one", one.address(), ""))
+	primary := startServer(t, home, home.address(), link+listing("one", one.address()))
 	partner := startServer(t, abroad, abroad.address(),
-		fmt.Sprintf("primary_floor_address = '%s:5006'\nprimary_media_address = '%[1]s:5004'\nfilter = '20ms'\n", home.address())+listing("two", two.address(), ""))
+		fmt.Sprintf("primary_floor_address = '%s:5006'\nprimary_media_address = '%[1]s:5004'\nfilter = '20ms'\n", home.address())+listing("two", two.address()))
 	a := startRadio(t, setup{name: "one", host: one, group: primary.membership(one.address())})
 	b := startRadio(t, setup{name: "two", host: two, group: partner.membership(two.address())})
 
@@ -155,7 +156,7 @@ func TestAPartnerAndItsPrimary(t *testing.T) {
 func TestKeyedMultiTalkerVoice(t *testing.T) {
 	t.Parallel()
 	key, addresses := keyedWith(newKey(t)), map[string]string{"a": newLoopback(), "b": newLoopback(), "c": newLoopback()}
-	s := startServer(t, nil, newLoopback(), "max_talkers = 2\n"+key+listing("a", addresses["a"], "")+listing("b", addresses["b"], "")+listing("c", addresses["c"], ""))
+	s := startServer(t, nil, newLoopback(), "max_talkers = 2\n"+key+listing("a", addresses["a"])+listing("b", addresses["b"])+listing("c", addresses["c"]))
 	member := func(name string) voiced {
 		return startVoiced(t, setup{name: name, group: key + s.membership(addresses[name])})
 	}
@@ -237,8 +238,8 @@ func TestCallControlOnTheSocket(t *testing.T) {
 func TestGroupsJoinIntoATemporaryOne(t *testing.T) {
 	t.Parallel()
 	own, abroad := []string{newLoopback(), newLoopback(), newLoopback()}, newLoopback()
-	partner := startServer(t, nil, abroad, listing("a", own[0], "")+listing("b", own[1], ""))
-	primary := startServer(t, nil, newLoopback(), "temporary = true\ninitiating = true\n"+listing("c", own[2], ""))
+	partner := startServer(t, nil, abroad, listing("a", own[0])+listing("b", own[1]))
+	primary := startServer(t, nil, newLoopback(), "temporary = true\ninitiating = true\n"+listing("c", own[2]))
 	a := startVoiced(t, setup{name: "a", group: partner.membership(own[0])})
 	b := startRadio(t, setup{name: "b", group: partner.membership(own[1])})
 	c := startVoiced(t, setup{name: "c", group: primary.membership(own[2])})
@@ -257,4 +258,14 @@ func TestGroupsJoinIntoATemporaryOne(t *testing.T) {
 	a.wantToReach(c)
 	a.do("release")
 	c.awaitTalker(b)
+
+	for s, want := range map[*floorServer]string{primary: "floor-taken", partner: "non-controlling"} {
+		text, err := os.ReadFile(s.config)
+		check(t, err)
+		writeFile(t, s.config, string(text)+"[timers]\nt4 = '1h'\n")
+		s.signal(syscall.SIGHUP)
+		s.awaitLog("config reloaded")
+		b.do("release", "press")
+		s.await("to keep its role through a reload", func(s server.Status) bool { return s.Calls[0].State == want })
+	}
 }

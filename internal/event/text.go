@@ -14,6 +14,7 @@ var phrases = map[Kind]string{
 	Kind(arbiter.Preempted):        "pre-empted",
 	Kind(arbiter.Warning):          "talk time is nearly up",
 	Kind(arbiter.TimeUp):           "talk time is up",
+	Kind(participant.MultiTalker):  "several may talk at once in this call",
 	Kind(participant.Overridden):   "overridden: another talks too",
 	Kind(participant.CancelResult): "cancel request",
 	Kind(participant.ServerLost):   "the server does not answer",

@@ -10,6 +10,7 @@ import (
 	"fad/internal/onnet/call"
 	"fad/internal/onnet/participant"
 	"fad/internal/sim"
+	"fad/queue"
 )
 
 const ms = time.Millisecond
@@ -38,6 +39,7 @@ type node struct {
 	radio       *participant.Radio
 	meshed      bool
 	mic, button bool
+	urgency     queue.CallType
 	told        []arbiter.NoticeKind
 	heard       map[wire.SSRC]int
 }
@@ -166,6 +168,9 @@ func (o *node) speak() {
 func (o *node) step(in arbiter.Input) {
 	if in.Kind == arbiter.Press || in.Kind == arbiter.Release {
 		o.button = in.Kind == arbiter.Press
+	}
+	if in.Kind == arbiter.SetCall {
+		o.urgency = in.Call
 	}
 	for _, effect := range o.radio.Step(o.net.Now(), in) {
 		switch e := effect.(type) {

@@ -83,6 +83,24 @@ func (s *storm) watch(t *rapid.T, until time.Duration, look func(open []*node) (
 	}
 }
 
+// wantNoEmergencyBehindANormalTalker leaves out the dual floor, whose overridden talker is never revoked.
+func (s *storm) wantNoEmergencyBehindANormalTalker(t *rapid.T) {
+	if s.primary.cfg.Override != call.Revoke {
+		return
+	}
+	waits := func(r *node) bool {
+		return r.urgency == queue.Emergency && r.radio.Status().State == arbiter.Queued && r.button
+	}
+	isServed := false
+	s.watch(t, s.Now()+5*time.Second, func(open []*node) bool {
+		isServed = !slices.ContainsFunc(s.radios, waits) || !slices.ContainsFunc(open, func(r *node) bool { return r.urgency == queue.Normal })
+		return isServed
+	})
+	if !isServed {
+		t.Fatalf("an emergency waits: %+v", s.primary.call.Status())
+	}
+}
+
 // serveAll has each talker let go after a moment. Every user who waits must talk, or be told why not.
 func (s *storm) serveAll(t *rapid.T) {
 	waiting := slices.DeleteFunc(slices.Clone(s.radios), func(r *node) bool { return !r.button || r.radio.Status().Position == 0 })
@@ -117,6 +135,7 @@ func TestNeverMoreTalkersThanTheModeAllowsAndNoRequestIsLost(t *testing.T) {
 			}
 			return false
 		})
+		s.wantNoEmergencyBehindANormalTalker(t)
 		s.serveAll(t)
 	})
 }

@@ -118,7 +118,7 @@ func (s *stage) tellServer(o *node, c transcript.Command) {
 	case "implicit":
 		o.call.RequestOnJoin(now, member())
 	case "upgrade":
-		o.call.Upgrade(now, member(), queue.Emergency)
+		o.call.Upgrade(now, member(), map[string]queue.CallType{"emergency": queue.Emergency, "imminent-peril": queue.ImminentPeril}[c.Text("to", "emergency")])
 	case "holder":
 		o.call.Cache(member(), call.Holder{User: wire.UserID(c.Args[2]), Reference: uint32(c.Int("ref", 1)), Priority: uint8(c.Int("priority", 1)), Dual: c.Flag("dual", false)})
 	case "defer":

@@ -56,7 +56,8 @@ type hosted struct {
 	alarm        *time.Timer
 	wake         wire.Optional[time.Duration]
 
-	filed map[wire.UserID]bool // the participants that the file gave; nil if the call itself is not from the file
+	deferred primaryConfig        // by the file or by a command
+	filed    map[wire.UserID]bool // the participants that the file gave; nil if the call itself is not from the file
 }
 
 // addCall replaces a call of the same name, once it has the ports.
@@ -149,7 +150,7 @@ func (h *hosted) removeMember(m *call.Member) {
 func (h *hosted) deferTo(primary primaryConfig) (holders []call.Holder, err error) {
 	terms := call.Terms{User: "primary", Floor: primary.floor, Media: primary.media}
 	err = h.route(terms, func() *call.Member {
-		holders = h.Defer(h.server.now, terms, primary.filter)
+		holders, h.deferred = h.Defer(h.server.now, terms, primary.filter), primary
 		return h.Primary()
 	})
 	return holders, err

@@ -80,8 +80,14 @@ func (s *Server) configureCall(cfg *callConfig) (failures error) {
 	return failures
 }
 
-// takeOver keeps the participants that call control had added to a call whose settings have changed.
+// takeOver keeps what call control had done to a call whose settings have changed.
 func (h *hosted) takeOver(old *hosted) (failures error) {
+	if old.deferred != old.primary && h.Primary() == nil {
+		_, failures = h.deferTo(old.deferred)
+	}
+	if old.Initiating && !old.IsInitiating() {
+		h.Ready(h.server.now)
+	}
 	for _, m := range old.Members() {
 		if !old.filed[m.User] {
 			failures = errors.Join(failures, h.addMember(m.Terms))

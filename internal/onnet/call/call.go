@@ -36,8 +36,9 @@ type Member struct {
 	Terms
 	reference uint32 // in Track Info towards a primary
 	ssrc      wire.SSRC
-	retryAt   time.Duration // T9
-	serves    bool          // it has sent Track Info, so it is a server
+	retryAt   time.Duration  // T9
+	urgency   queue.CallType // from call control; its own messages cannot lower it
+	serves    bool           // it has sent Track Info, so it is a server
 }
 
 // Call is one call's floor.
@@ -101,17 +102,13 @@ func (c *Call) Join(now time.Duration, terms Terms) *Member {
 // Leave removes a participant, with all that it held or asked for.
 func (c *Call) Leave(now time.Duration, m *Member) {
 	c.now = now
+	c.dismiss(func(cl *claim) bool { return cl.member == m })
 	c.members = slices.DeleteFunc(c.members, func(other *Member) bool { return other == m })
 	c.stops = slices.DeleteFunc(c.stops, func(s *stop) bool { return s.member == m })
 	c.cached = slices.DeleteFunc(c.cached, func(t *talker) bool { return t.member == m })
 	if c.upstream != nil {
 		c.leaveUpstream(m)
 		return
-	}
-	for _, cl := range c.queued() {
-		if cl.member == m {
-			c.dequeue(cl)
-		}
 	}
 	for _, t := range slices.Clone(c.talkers) {
 		if t.member == m {
@@ -124,17 +121,26 @@ func (c *Call) Leave(now time.Duration, m *Member) {
 	c.tellPositions()
 }
 
-// Close tells those who talk or wait that the floor is gone.
+// Close ends the call for all.
 func (c *Call) Close(now time.Duration) {
 	c.now = now
+	c.dismiss(func(*claim) bool { return true })
+}
+
+// dismiss tells those who talk or wait that the floor is gone.
+func (c *Call) dismiss(goes func(*claim) bool) {
 	for _, cl := range c.queued() {
-		c.dequeue(cl)
-		c.deny(cl, wire.DenyNoResources)
-		c.releaseUpstream(cl)
+		if goes(cl) {
+			c.dequeue(cl)
+			c.deny(cl, wire.DenyNoResources)
+			c.releaseUpstream(cl)
+		}
 	}
 	for _, t := range c.talkers {
-		c.revoke(t, wire.RevokeNoResources)
-		c.releaseUpstream(t.claim)
+		if goes(t.claim) {
+			c.revoke(t, wire.RevokeNoResources)
+			c.releaseUpstream(t.claim)
+		}
 	}
 }
 

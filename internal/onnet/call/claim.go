@@ -16,10 +16,12 @@ type claim struct {
 	name     wire.UserID
 	alias    wire.UserID
 	location wire.Optional[wire.Location]
+	flags    wire.Indicator // beside the call type
 	queueing bool
 
-	told    int  // the position that it last heard
-	ousting bool // a talker has been revoked for it
+	told     int  // the position that it last heard
+	ousting  bool // a talker has been revoked for it
+	implicit bool // call control made it, and the user may not know
 }
 
 // claimOf works out the effective priority (clause 6.3.5.4.4).
@@ -27,9 +29,11 @@ func (c *Call) claimOf(from *Member, m *wire.Message) *claim {
 	cl := &claim{
 		Request: queue.Request{User: from.User, SSRC: from.ssrc, Rank: queue.Rank{Call: queue.CallTypeOf(m.Indicator.Value), Priority: min(m.Priority.Value, from.MaxPriority)}},
 		member:  from, track: m.Track, name: from.User, alias: cmp.Or(m.Alias, from.Alias), location: m.Location,
-		queueing: c.cfg.QueueUsage && from.Queueing,
+		flags: m.Indicator.Value &^ (wire.NormalCall | wire.EmergencyCall | wire.ImminentPerilCall), queueing: c.cfg.QueueUsage && from.Queueing,
 	}
-	if m.Track != nil {
+	if m.Track == nil {
+		cl.Rank.Call = max(cl.Rank.Call, from.urgency)
+	} else {
 		cl.User = wire.UserID(fmt.Sprint(from.User, " ", m.Track.References))
 		cl.name, cl.queueing = cmp.Or(m.User, from.User), cl.queueing && m.Track.Queueing
 	}

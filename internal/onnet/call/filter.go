@@ -20,11 +20,11 @@ type filter struct {
 func (c *Call) filterRequest(cl *claim) {
 	f := &c.upstream.filter
 	switch {
-	case f.out != nil && (f.out.User == cl.User || cl.Rank.Outranks(f.out.Rank)), f.out == nil && cl.Rank.Call != queue.Normal:
+	case cl.Rank.Call != queue.Normal, f.out != nil && (f.out.User == cl.User || cl.Rank.Outranks(f.out.Rank)):
 		c.sendBest(cl)
 	case f.out != nil:
 		c.queueOrDeny(cl)
-		c.tellPositions()
+		c.tellNewcomers()
 	default: // the window opens, or is open
 		c.enqueue(cl)
 		f.retry = f.retry.Or(alarm.At(c.now + f.window))
@@ -42,7 +42,16 @@ func (c *Call) sendBest(best *claim) {
 			c.queueOrDeny(cl)
 		}
 	}
-	c.tellPositions()
+	c.tellNewcomers()
+}
+
+// tellNewcomers leaves the others' new places until the primary is heard from, or they would take a dead one for alive.
+func (c *Call) tellNewcomers() {
+	for _, cl := range c.queued() {
+		if cl.told == 0 {
+			c.sendPosition(cl)
+		}
+	}
 }
 
 func (f *filter) noteAnswer(cl *claim) {

@@ -21,16 +21,20 @@ func (c *Call) RequestOnJoin(now time.Duration, m *Member) {
 }
 
 // Upgrade changes the call's type. To an urgent one, it is an implicit request by the user, which
-// revokes whoever talks (clauses 6.3.4.3.6 and 6.3.4.4.12).
+// revokes whoever talks (clauses 6.3.4.3.6 and 6.3.4.4.12). The user stays that urgent until the call is normal again.
 func (c *Call) Upgrade(now time.Duration, m *Member, to queue.CallType) {
-	c.now, c.urgency = now, to
+	c.now, c.urgency, m.urgency = now, to, to
 	request := wire.Message{Type: wire.Request, Sender: m.ssrc, Priority: wire.Some(m.MaxPriority), Indicator: wire.Some(to.Indicator())}
 	cl := c.claimOf(m, &request)
 	switch {
 	case to == queue.Normal:
+		for _, other := range c.members {
+			other.urgency = queue.Normal
+		}
 	case c.upstream != nil || c.cfg.Initiating || c.cfg.Override == CutIn || c.talkerOf(cl) != nil || c.refusal(cl) != 0 || len(c.talkers) < c.cfg.MaxTalkers:
 		c.Receive(now, m, &request)
 	default:
+		cl.implicit = true
 		c.enqueue(cl)
 		c.queue.Place(cl.Request, 1)
 		c.oust(c.leavingOrder()[0], cl)

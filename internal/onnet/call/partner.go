@@ -51,7 +51,7 @@ func (c *Call) forward(cl *claim, m wire.Message) {
 		track.ParticipantType = "dispatcher"
 	}
 	track.References = append(slices.Clone(track.References), cl.member.reference)
-	if m.Sender, m.AckRequired, m.Track, m.User = cl.SSRC, false, &track, cl.name; cl.member.Privacy {
+	if m.Sender, m.Track, m.User = cl.SSRC, &track, cl.name; cl.member.Privacy {
 		m.User, m.Alias, m.Location.Present = "", "", false
 	}
 	c.out.Send(c.upstream.primary, &m)
@@ -59,7 +59,7 @@ func (c *Call) forward(cl *claim, m wire.Message) {
 
 func (c *Call) forwardRequest(cl *claim) {
 	c.forward(cl, wire.Message{
-		Type: wire.Request, Priority: wire.Some(cl.Rank.Priority), Indicator: wire.Some(cl.Rank.Call.Indicator()), Alias: cl.alias, Location: cl.location,
+		Type: wire.Request, Priority: wire.Some(cl.Rank.Priority), Indicator: wire.Some(cl.Rank.Call.Indicator() | cl.flags), Alias: cl.alias, Location: cl.location,
 	})
 }
 
@@ -91,6 +91,9 @@ func (c *Call) toPrimary(cl *claim, m *wire.Message) {
 
 func (c *Call) requestUpstream(cl *claim) {
 	const longestTrack = wire.MaxText - 2 - 4 // less the fixed octets and our reference
+	if c.talkerOf(cl) == nil {
+		c.endStop(cl)
+	}
 	switch cause := c.refusal(cl); {
 	case cause != 0:
 		c.deny(cl, cause)
@@ -141,7 +144,9 @@ func (c *Call) fromPrimary(m *wire.Message) {
 		return
 	}
 	c.send(cl, down)
-	c.notePrimary(cl, m)
+	if c.notePrimary(cl, m); c.upstream.out != nil { // with none out, the window is still open
+		c.tellPositions()
+	}
 }
 
 // notePrimary follows what the primary has told one member.
@@ -180,7 +185,7 @@ func (c *Call) fromPrimaryToAll(m *wire.Message) {
 	dual, multi := m.Indicator.Value.Has(wire.DualFloor), m.Indicator.Value.Has(wire.MultiTalker)
 	for _, t := range slices.Clone(c.talkers) {
 		named := m.Subject == wire.Some(t.SSRC) || slices.Contains(m.GrantedSSRCs, t.SSRC) || m.GrantedParty == t.name
-		if m.Type == wire.Idle && (!dual || t.dual) || m.Type == wire.Taken && !named && (!dual || t.dual) || m.Type == wire.ReleaseMultiTalker && named {
+		if m.Type == wire.Idle && (!dual || t.dual) || m.Type == wire.Taken && !named && dual == t.dual || m.Type == wire.ReleaseMultiTalker && named {
 			c.remove(t)
 		}
 	}

@@ -34,6 +34,16 @@ func (c *Call) request(cl *claim) {
 		c.requestAgain(t, cl)
 		return
 	}
+	// A talker's heartbeat may cross the Revoke of a cut-in, or come before its temporary group is ready. It asks for nothing new.
+	if slices.ContainsFunc(c.stops, func(s *stop) bool { return s.User == cl.User && s.cause == wire.RevokePreempted }) {
+		c.sendRevoke(cl, wire.RevokePreempted, false)
+		return
+	}
+	if i := slices.IndexFunc(c.cached, func(t *talker) bool { return t.User == cl.User && t.track != nil }); i >= 0 {
+		c.cached[i].Request = cl.Request
+		c.acknowledge(cl, wire.Request)
+		return
+	}
 	c.endStop(cl)
 	if cause := c.refusal(cl); cause != 0 {
 		c.deny(cl, cause)
@@ -82,7 +92,7 @@ func (c *Call) requestAgain(t *talker, cl *claim) {
 	}
 }
 
-// reconsider lets the head of the queue pre-empt a talker whose rank has fallen.
+// reconsider lets the head of the queue pre-empt a talker, after the talkers or their ranks have changed.
 func (c *Call) reconsider() {
 	if len(c.queue) > 0 {
 		head := c.waiting[c.queue[0].User]
@@ -148,7 +158,9 @@ func (c *Call) release(cl *claim) {
 		c.end(t)
 		return
 	}
-	c.dequeue(cl)
+	if queued := c.waiting[cl.User]; queued != nil && (!queued.implicit || queued.told > 0) { // or it is an idle radio's heartbeat
+		c.dequeue(cl)
+	}
 	c.tellFloor(cl)
 	c.advance()
 }

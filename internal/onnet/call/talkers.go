@@ -94,7 +94,7 @@ func (c *Call) end(t *talker) {
 		return
 	case t.dual: // clause 6.3.6.3.6
 		c.broadcast(c.idle(wire.DualFloor), func(m *Member) bool { return c.hears(m, t) || c.talks(m) })
-		c.broadcast(c.taken(c.talkers[0]), func(m *Member) bool { return m.Hears == Overriding && !c.talks(m) })
+		c.broadcast(c.taken(c.talkers[0]), func(m *Member) bool { return m.serves || m.Hears == Overriding && !c.talks(m) })
 		c.tellFloor(t.claim)
 	case c.talkers[0].dual: // the overriding talker has the floor to itself (clause 6.2.4.5.7)
 		c.talkers[0].dual = false
@@ -105,6 +105,7 @@ func (c *Call) end(t *talker) {
 		c.tellFloor(t.claim)
 	}
 	c.advance()
+	c.reconsider()
 }
 
 // advance serves the queue while there is room, and reports whether it granted.
@@ -112,8 +113,8 @@ func (c *Call) advance() (granted bool) {
 	if c.upstream != nil {
 		return false
 	}
-	for len(c.queue) > 0 && c.admit(c.waiting[c.queue[0].User]) {
-		granted = true
+	for _, cl := range c.queued() {
+		granted = c.admit(cl) || granted
 	}
 	// A user who cannot queue has waited for a place that a higher rank took.
 	for _, cl := range c.queued() {

@@ -19,6 +19,9 @@ type Holder struct {
 	Dual      bool           `json:"dual"`
 }
 
+// IsInitiating reports whether the call still waits for Ready.
+func (c *Call) IsInitiating() bool { return c.cfg.Initiating }
+
 // Cache keeps a holder's request until Ready, and reports whether the call is still initiating.
 func (c *Call) Cache(via *Member, h Holder) bool {
 	if c.cfg.Initiating {

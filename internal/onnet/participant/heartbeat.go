@@ -6,6 +6,7 @@ import (
 	"fad/arbiter"
 	"fad/arbiter/wire"
 	"fad/internal/onnet/alarm"
+	"fad/queue"
 )
 
 // The standard leaves it to SIP to notice a dead server. fad asks, with a message that changes nothing in
@@ -27,10 +28,15 @@ func (p *participant) noteAnswer() {
 	p.awaitNews()
 }
 
-// awaitNews is shorter for a talker, who must soon know that nobody hears.
+// insists reports whether the heartbeat is a Request each T101. A talker must soon know that nobody hears. A call for
+// help cannot tell from its place in the queue whether the server knows of its urgency.
+func (p *participant) insists() bool {
+	return p.state == arbiter.HasPermission || p.state == arbiter.Queued && p.call != queue.Normal
+}
+
 func (p *participant) awaitNews() {
 	pause := p.Timers.Heartbeat
-	if p.state == arbiter.HasPermission {
+	if p.insists() {
 		pause = min(pause, p.Timers.T101)
 	}
 	p.contact.next = alarm.At(p.now + pause)
@@ -48,12 +54,12 @@ func (p *participant) probe() {
 	case c.unanswered >= p.Timers.C101 && (!c.lost || p.wants()):
 		p.loseServer()
 		return
-	case p.state == arbiter.HasPermission:
+	case p.insists():
 		p.sendRequest()
 	case p.state == arbiter.Queued:
 		p.send(wire.Message{Type: wire.QueuePositionRequest})
 	default:
-		p.sendRelease(c.unanswered > 0) // a call that is being set up answers only with an Ack
+		p.sendRelease(c.unanswered > 0 || p.aside) // a call that is being set up answers only with an Ack
 	}
 	if c.unanswered++; c.lost {
 		p.awaitNews()

@@ -33,14 +33,18 @@ type former struct {
 
 func (p *participant) noteTalkers(m *wire.Message) {
 	dual := m.Indicator.Value.Has(wire.DualFloor)
-	switch {
-	case m.Type == wire.Idle:
+	switch m.Type {
+	case wire.Idle:
 		p.dropTalkers(func(t *talker) bool { return !dual || t.dual })
-	case m.Type == wire.ReleaseMultiTalker:
+	case wire.ReleaseMultiTalker:
 		p.dropTalkers(func(t *talker) bool { return m.Subject == wire.Some(t.SSRC) || m.User != "" && m.User == t.User })
-	case m.Type == wire.Taken:
-		named := namedIn(m)
-		p.dropTalkers(func(t *talker) bool { return (!dual || t.dual) && !slices.ContainsFunc(named, t.Same) })
+	case wire.Taken:
+		named, multi := namedIn(m), m.Indicator.Value.Has(wire.MultiTalker)
+		if multi && !p.multi { // clause 6.2.4.3.3
+			p.notify(MultiTalker, wire.Reject{})
+		}
+		p.multi = multi
+		p.dropTalkers(func(t *talker) bool { return dual == t.dual && !slices.ContainsFunc(named, t.Same) })
 		for _, r := range named {
 			if r.SSRC != p.ssrc && r.User != p.floor.User {
 				p.addTalker(r, dual)

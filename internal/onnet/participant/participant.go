@@ -57,6 +57,7 @@ const PendingRelease arbiter.State = "pending-release"
 const (
 	Revoked      arbiter.NoticeKind = "revoked"
 	Overridden   arbiter.NoticeKind = "overridden"
+	MultiTalker  arbiter.NoticeKind = "multi-talker"
 	CancelResult arbiter.NoticeKind = "cancel-result"
 	ServerLost   arbiter.NoticeKind = "server-lost"
 	OffNetwork   arbiter.NoticeKind = "off-network"
@@ -84,6 +85,7 @@ type participant struct {
 	trustFrom time.Duration // before then, an Idle in a talk burst is no restart of the server
 
 	dual, overridden bool // it overrides another talker; is overridden by one
+	multi            bool // the call allows several talkers
 
 	repeat              alarm.Alarm // T100, T101 or T104, by the state
 	sent                int

@@ -21,7 +21,10 @@ func (p *participant) receive(m *wire.Message) {
 	if m.Source == wire.Some(wire.FromNonControlling) { // a partner's own Ack says nothing of the primary
 		return
 	}
-	if p.noteAnswer(); m.AckRequired {
+	if !p.aside || m.Type == wire.Ack { // only an Ack shows that a server which was lost hears this radio again
+		p.noteAnswer()
+	}
+	if m.AckRequired {
 		p.acknowledge(m)
 	}
 	p.noteTalkers(m)
@@ -91,7 +94,7 @@ func (p *participant) inHasPermission(m *wire.Message) {
 		p.takeRevoke(m)
 	case m.Type == wire.Granted: // clause 6.2.4.5.5
 		p.dual = dual
-	case m.Type == wire.Idle && p.dual && !dual: // clause 6.2.4.5.7
+	case m.Type == wire.Idle && p.dual: // clause 6.2.4.5.7
 		p.dual = false
 	case m.Type == wire.Idle && dual:
 		p.overridden = false
@@ -128,14 +131,15 @@ func (p *participant) takeRevoke(m *wire.Message) {
 		p.notify(arbiter.TimeUp, wire.Reject{})
 	case wire.RevokeNoPermission: // the server has forgotten the grant
 		p.asks = true
+		fallthrough
 	default:
 		p.notify(Revoked, why)
 	}
 }
 
-// inPendingRelease is clauses 6.2.4.6.4, 6.2.4.6.5 and 6.2.4.6.8.
+// inPendingRelease is clauses 6.2.4.6.4, 6.2.4.6.5 and 6.2.4.6.8. A call that is being set up answers only with an Ack.
 func (p *participant) inPendingRelease(m *wire.Message) {
-	if m.Type == wire.Idle || m.Type == wire.Taken && !p.isNamedIn(m) {
+	if m.Type == wire.Idle || m.Type == wire.Taken && !p.isNamedIn(m) || p.sent > 1 && m.Acknowledges == wire.Some(wire.Release) {
 		p.endRelease()
 	}
 }

@@ -100,7 +100,7 @@ func (p *participant) sendAgain() {
 		}
 		p.repeat = alarm.At(p.now + p.Timers.T101)
 	case PendingRelease:
-		p.sendRelease(false)
+		p.sendRelease(p.sent > 1)
 		p.repeat = alarm.At(p.now + p.Timers.T100)
 	default:
 		p.send(wire.Message{Type: wire.QueuePositionRequest})
