@@ -30,10 +30,10 @@ func TestTextFromTheAirStaysText(t *testing.T) {
 		m.Sender = 7
 		check(t, air.Write(encode(t, m)))
 	}
+	a.awaitLog("denied #255") // voice has a socket of its own, and could overtake the Taken that names its talker
 	check(t, joinOnLo(t, a.address, 5004).Write([]byte("\x80\x60\x00\x00\x00\x00\x00\x00\x00\x00\x00\x07")))
 	human.awaitLog("hears sip:")
 	machine.awaitLog(`"event":"talker"`)
-	a.awaitLog("denied #255")
 	for _, said := range []string{human.log(), machine.log(), a.log(), a.ctl("status").stdout, string(a.do("status"))} {
 		if !strings.Contains(said, "[2J") || !utf8.ValidString(said) || strings.Contains(said, `\u00`) || strings.Contains(said, "\n\ufffd") ||
 			strings.ContainsFunc(said, func(r rune) bool { return r != '\n' && !unicode.IsPrint(r) }) {
