@@ -2,7 +2,6 @@ package config
 
 import (
 	"fmt"
-	"slices"
 
 	"fad/hw/gpio"
 	s "fad/internal/settings"
@@ -26,23 +25,13 @@ func checkLine(p s.Place) bool {
 	switch {
 	case p.Key("gpio_line").Given():
 		rejectKeys(p, "a line named by gpio_line", "gpio_chip", "gpio_offset")
-	case anyGiven(p, "gpio_chip", "gpio_offset"):
-		requireKey(p, "gpio_chip", `"pinctrl-bcm2711"`)
-		requireKey(p, "gpio_offset", "17")
+	case p.AnyGiven("gpio_chip", "gpio_offset"):
+		p.Require("gpio_chip", `"pinctrl-bcm2711"`)
+		p.Require("gpio_offset", "17")
 	default:
 		return false
 	}
 	return true
-}
-
-func anyGiven(p s.Place, keys ...string) bool {
-	return slices.ContainsFunc(keys, func(key string) bool { return p.Key(key).Given() })
-}
-
-func requireKey(p s.Place, key, example string) {
-	if !p.Key(key).Given() {
-		p.Key(key).Errorf("missing: add %s = %s", key, example)
-	}
 }
 
 func rejectKeys(p s.Place, subject string, keys ...string) {

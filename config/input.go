@@ -74,9 +74,9 @@ func (i *Input) check(p s.Place) {
 		if i.Bias == gpio.PullUp && !i.ActiveLow || i.Bias == gpio.PullDown && i.ActiveLow {
 			p.Key("bias").Warnf("with active_low = %t, a loose wire reads as a press: change one of the two", i.ActiveLow)
 		}
-	case anyGiven(p, "evdev_name", "evdev_id", "evdev_path"):
+	case p.AnyGiven("evdev_name", "evdev_id", "evdev_path"):
 		rejectKeys(p, "an evdev key", "bias", "active_low", "debounce")
-		requireKey(p, "key", `"KEY_F13"`)
+		p.Require("key", `"KEY_F13"`)
 		if strings.HasPrefix(i.Device.Path, "/dev/input/event") {
 			p.Key("evdev_path").Warnf("event numbers move: use a link in /dev/input/by-id or by-path, or evdev_name")
 		}

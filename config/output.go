@@ -72,9 +72,9 @@ func (o *Output) check(p s.Place) {
 	case checkLine(p):
 		rejectKeys(p, "a GPIO line", "card", "control", "volume")
 		o.doubtful = !p.Sound() || !p.Key("gpio_line").Given() && (!p.Key("gpio_chip").Given() || !p.Key("gpio_offset").Given())
-	case anyGiven(p, "card", "control"):
-		requireKey(p, "card", `"Headset"`)
-		requireKey(p, "control", `"Mic"`)
+	case p.AnyGiven("card", "control"):
+		p.Require("card", `"Headset"`)
+		p.Require("control", `"Mic"`)
 		if o.Mixer.Direction = alsa.Playback; o.Signal == SignalMic || o.Signal == SignalGranted {
 			o.Mixer.Direction = alsa.Capture
 		}

@@ -41,12 +41,12 @@ func (v *Server) uses(at netip.AddrPort) bool {
 func (g *Group) checkServer(p s.Place) {
 	v := &g.Server
 	if !p.Key("server").Given() {
-		requireKey(p, "address", `"239.255.70.1", or a server`)
+		p.Require("address", `"239.255.70.1", or a server`)
 		rejectKeys(p, "a group with no server", "floor_address", "media_address", "partner", "preemptive_priority")
 		return
 	}
-	requireKey(p, "floor_address", `"0.0.0.0:7001"`)
-	requireKey(p, "media_address", `"0.0.0.0:7000"`)
+	p.Require("floor_address", `"0.0.0.0:7001"`)
+	p.Require("media_address", `"0.0.0.0:7000"`)
 	for _, own := range []struct {
 		key string
 		at  netip.AddrPort

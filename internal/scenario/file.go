@@ -133,11 +133,11 @@ func (e *Event) check(p s.Place) {
 		name, example string
 		needed        bool
 	}{{"radio", `"r1"`, e.Do != Partition && e.Do != Heal}, {"sides", `[["r1"], ["r2", "r3"]]`, e.Do == Partition}} {
-		switch given := p.Key(key.name).Given(); {
+		switch {
 		case e.Do == "":
-		case key.needed && !given:
-			p.Key(key.name).Errorf("missing: add %s = %s", key.name, key.example)
-		case !key.needed && given:
+		case key.needed:
+			p.Require(key.name, key.example)
+		case p.Key(key.name).Given():
 			p.Key(key.name).Errorf("has no meaning for %s: remove it", e.Do)
 		}
 	}

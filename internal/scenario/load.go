@@ -24,8 +24,8 @@ func (l *Load) table() s.Table {
 }
 
 func (l *Load) check(p s.Place, sc *Scenario) {
-	if p.Given() && !p.Key("idle").Given() {
-		p.Key("idle").Errorf(`missing: add idle = "30s", the mean time between a user's presses`)
+	if p.Given() {
+		p.Require("idle", `"30s", the mean time between a user's presses`)
 	}
 	if presses := int64(len(l.users(sc))) * int64(sc.Duration/(l.Talk+l.Idle)); presses > maxEvents {
 		p.Errorf("makes about %d presses, and the limit is %d: shorten duration", presses, maxEvents)

@@ -134,7 +134,7 @@ func (cc *callConfig) check(p s.Place) {
 	if cc.MaxTalkers > 1 && cc.Override != call.Revoke {
 		p.Key("override").Errorf(`%q is for one talker: use "revoke", or max_talkers = 1`, cc.Override)
 	}
-	switch oneWay := cc.Type == call.Broadcast || cc.Type == call.Ambient; {
+	switch oneWay := cc.Type.IsOneWay(); {
 	case oneWay && !p.Key("originator").Given():
 		p.Key("originator").Errorf("missing: add the user_id of the one who talks")
 	case !oneWay && cc.Originator != "":
@@ -153,7 +153,7 @@ func (c *Config) primaryTable(pc *primaryConfig) s.Table {
 func (pc *primaryConfig) check(p s.Place) {
 	keys := []string{"primary_floor_address", "primary_media_address", "filter"}
 	for _, key := range keys[:2] {
-		if !p.Key(key).Given() && slices.ContainsFunc(keys, func(key string) bool { return p.Key(key).Given() }) {
+		if !p.Key(key).Given() && p.AnyGiven(keys...) {
 			p.Key(key).Errorf("missing: add the primary server's address and port")
 		}
 	}

@@ -94,6 +94,18 @@ func (p Place) at(n *node, path string) Place {
 // Given reports whether the file has the key.
 func (p Place) Given() bool { return p.node != nil }
 
+// AnyGiven reports whether this table has any of the keys.
+func (p Place) AnyGiven(keys ...string) bool {
+	return slices.ContainsFunc(keys, func(key string) bool { return p.Key(key).Given() })
+}
+
+// Require reports a key that this table lacks. It is for one that only some tables need.
+func (p Place) Require(key, example string) {
+	if !p.Key(key).Given() {
+		p.Key(key).Errorf("missing: add %s = %s", key, example)
+	}
+}
+
 // Faulty reports whether a mistake has been found here already.
 func (p Place) Faulty() bool { return p.node != nil && p.node.faulty }
 

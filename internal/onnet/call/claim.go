@@ -52,10 +52,8 @@ func (c *Call) preempts(cl, talker *claim) bool {
 }
 
 func (c *Call) isReceiveOnly(cl *claim) bool {
-	return cl.member.ReceiveOnly || c.isOneWay() && cl.name != c.cfg.Originator
+	return cl.member.ReceiveOnly || c.cfg.Type.IsOneWay() && cl.name != c.cfg.Originator
 }
-
-func (c *Call) isOneWay() bool { return c.cfg.Type == Broadcast || c.cfg.Type == Ambient }
 
 func (c *Call) queued() []*claim {
 	claims := make([]*claim, len(c.queue))

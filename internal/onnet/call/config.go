@@ -20,13 +20,16 @@ const (
 // Type is a kind of call.
 type Type string
 
-// The types. In a broadcast or ambient listening call, only the originator talks.
+// The types.
 const (
 	Normal    Type = "normal"
 	Broadcast Type = "broadcast"
 	System    Type = "system"
 	Ambient   Type = "ambient"
 )
+
+// IsOneWay reports whether only the originator talks.
+func (t Type) IsOneWay() bool { return t == Broadcast || t == Ambient }
 
 // Config is what call control would have settled for a call.
 type Config struct {

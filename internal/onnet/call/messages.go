@@ -80,7 +80,7 @@ func (t *talker) shown() (name, alias wire.UserID, location wire.Optional[wire.L
 }
 
 func (c *Call) taken(t *talker) wire.Message {
-	m := wire.Message{Type: wire.Taken, MayRequest: wire.Some(!c.isOneWay()), Sequence: c.nextSequence(), Indicator: c.indicator(dualBit(t.dual))}
+	m := wire.Message{Type: wire.Taken, MayRequest: wire.Some(!c.cfg.Type.IsOneWay()), Sequence: c.nextSequence(), Indicator: c.indicator(dualBit(t.dual))}
 	m.GrantedParty, m.Alias, m.Location = t.shown()
 	if c.cfg.MaxTalkers == 1 {
 		m.Subject = wire.Optional[wire.SSRC]{Value: t.SSRC, Present: t.SSRC != 0}
