@@ -83,8 +83,7 @@ func (a *Arbiter) keepLine() {
 	switch line := &a.rec.line; {
 	case a.state == HasPermission && len(*line) > 0 && a.within(a.cfg.Timers.patience(), a.rec.since):
 		line.Remove(a.me())
-		place := func(r queue.Request) int { return cmp.Or(line.Position(r), math.MaxInt) }
-		slices.SortStableFunc(a.queue, func(x, y queue.Request) int { return cmp.Or(y.Rank.Compare(x.Rank), cmp.Compare(place(x), place(y))) })
+		slices.SortStableFunc(a.queue, func(x, y queue.Request) int { return cmp.Or(y.Rank.Compare(x.Rank), a.lineOrder(x, y)) })
 	case a.state == PendingGranted:
 		*line = append((*line)[:0], a.queue...)
 	case a.state == HasPermission || !a.within(a.cfg.Timers.T203, a.rec.aliveAt):
@@ -92,6 +91,12 @@ func (a *Arbiter) keepLine() {
 	case a.state != Queued && a.state != PendingRequest:
 		line.Remove(a.me())
 	}
+}
+
+// lineOrder compares two places in the line. A radio that is not in it comes last.
+func (a *Arbiter) lineOrder(x, y queue.Request) int {
+	place := func(r queue.Request) int { return cmp.Or(a.rec.line.Position(r), math.MaxInt) }
+	return cmp.Compare(place(x), place(y))
 }
 
 // ahead is how many radios wait before this one.

@@ -1,7 +1,6 @@
 package arbiter
 
 import (
-	"cmp"
 	"math"
 	"time"
 
@@ -118,9 +117,9 @@ func (a *Arbiter) holdOrGiveUp() (taken bool) {
 // goesFirst orders contenders by rank, then by the queue, then by SSRC.
 // Two radios may each think the other ahead, so the higher SSRC gives way for one turn only.
 func (a *Arbiter) goesFirst(r queue.Request) bool {
-	place := func(r queue.Request) int { return cmp.Or(a.rec.line.Position(r), math.MaxInt) }
-	if me := a.me(); r.Rank == me.Rank && place(r) != place(me) {
-		return place(r) < place(me) && (a.beatsMe(r) || a.within(a.cfg.Timers.turn(), a.rec.since))
+	me := a.me()
+	if order := a.lineOrder(r, me); r.Rank == me.Rank && order != 0 {
+		return order < 0 && (a.beatsMe(r) || a.within(a.cfg.Timers.turn(), a.rec.since))
 	}
 	return a.beatsMe(r)
 }
