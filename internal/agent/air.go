@@ -99,7 +99,7 @@ func (a *Agent) receive(d udp.Datagram) {
 		a.admit(keyed.Voice, d.Data, &a.server.guard, participant.MediaFromServer)
 	case d.Socket == a.server.floor && d.From == a.serverAt(keyed.Floor):
 		a.admit(keyed.Floor, d.Data, &a.server.guard, participant.FromServer)
-	default:
+	case d.Socket == a.server.voice || d.Socket == a.server.floor:
 		a.counters.UnknownSource++
 	}
 }
