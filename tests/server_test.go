@@ -3,8 +3,8 @@ package tests
 import (
 	"encoding/json"
 	"fmt"
+	"maps"
 	"net/netip"
-	"os"
 	"slices"
 	"strings"
 	"syscall"
@@ -173,6 +173,9 @@ func TestKeyedMultiTalkerVoice(t *testing.T) {
 		streams[string(packet[8:12])] = string(packet[len(packet)-1:])
 		return len(streams) == 2
 	})
+	if heard := slices.Sorted(maps.Values(streams)); !slices.Equal(heard, []string{"a", "b"}) {
+		t.Errorf("the two streams carry the voices of %v", heard)
+	}
 	a.wantToReach(b)
 	if sent := c.status().Counters.VoiceSent; sent > 0 {
 		t.Errorf("the queued radio has sent %d packets", sent)
@@ -260,9 +263,7 @@ func TestGroupsJoinIntoATemporaryOne(t *testing.T) {
 	c.awaitTalker(b)
 
 	for s, want := range map[*floorServer]string{primary: "floor-taken", partner: "non-controlling"} {
-		text, err := os.ReadFile(s.config)
-		check(t, err)
-		writeFile(t, s.config, string(text)+"[timers]\nt4 = '1h'\n")
+		writeFile(t, s.config, string(readFile(t, s.config))+"[timers]\nt4 = '1h'\n")
 		s.signal(syscall.SIGHUP)
 		s.awaitLog("config reloaded")
 		b.do("release", "press")
