@@ -2,6 +2,7 @@ package tests
 
 import (
 	"fmt"
+	"net"
 	"net/netip"
 	"testing"
 	"time"
@@ -61,8 +62,25 @@ func BenchmarkRequestToAnswer(b *testing.B) {
 }
 
 func BenchmarkIdle(b *testing.B) {
+	b.Run("alone", func(b *testing.B) { measureIdle(b, "") })
+	b.Run("watchdog", func(b *testing.B) {
+		path := tempDir(b) + "/notify"
+		systemd, err := net.ListenPacket("unixgram", path)
+		check(b, err)
+		defer systemd.Close()
+		b.Setenv("NOTIFY_SOCKET", path)
+		b.Setenv("WATCHDOG_USEC", "10000000") // as in fad.service
+		measureIdle(b, "")
+	})
+	b.Run("server", func(b *testing.B) {
+		own := newLoopback()
+		measureIdle(b, startServer(b, nil, newLoopback(), listing("a", own)+"[timers]\nc7 = 1\n").membership(own))
+	})
+}
+
+func measureIdle(b *testing.B, group string) {
 	const seconds = 30
-	a := startVoiced(b, setup{name: "a", address: newGroup()})
+	a := startVoiced(b, setup{name: "a", address: newGroup(), group: group})
 	time.Sleep(time.Second)
 	before := a.wakeUps()
 	time.Sleep(seconds * time.Second)
