@@ -12,7 +12,7 @@ import (
 	"sync"
 	"testing"
 
-	"fad/internal/control/event"
+	"fad/internal/event"
 )
 
 // A fleet is upgraded one radio at a time, so these tests judge the binary by the last release.

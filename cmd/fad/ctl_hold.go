@@ -7,7 +7,7 @@ import (
 
 	"fad/arbiter"
 	"fad/internal/control"
-	"fad/internal/control/event"
+	"fad/internal/event"
 	"fad/internal/radio/participant"
 )
 

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"fad/internal/control"
-	"fad/internal/control/event"
+	"fad/internal/event"
 )
 
 // sendCommand returns when the command is answered or, for hold and watch, when the context ends.

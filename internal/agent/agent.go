@@ -13,7 +13,7 @@ import (
 	"fad/internal/agent/panel"
 	"fad/internal/agent/sound"
 	"fad/internal/control"
-	"fad/internal/control/event"
+	"fad/internal/event"
 	"fad/internal/radio"
 	"fad/internal/settings"
 	"fad/internal/udp"

@@ -9,7 +9,7 @@ import (
 	"fad/arbiter"
 	"fad/arbiter/wire"
 	"fad/internal/control"
-	"fad/internal/control/event"
+	"fad/internal/event"
 	"fad/internal/radio"
 	"fad/internal/radio/participant"
 )

@@ -4,7 +4,7 @@ import (
 	"fad/arbiter/wire"
 	"fad/config"
 	"fad/internal/agent/panel"
-	"fad/internal/control/event"
+	"fad/internal/event"
 )
 
 func (a *Agent) takeReport(r panel.Report) {

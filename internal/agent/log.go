@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"fad/arbiter/wire"
-	"fad/internal/control/event"
+	"fad/internal/event"
 	"fad/internal/radio/call"
 	"fad/internal/radio/participant"
 )

@@ -10,7 +10,7 @@ import (
 	"fad/config"
 	"fad/internal/agent/sound"
 	"fad/internal/control"
-	"fad/internal/control/event"
+	"fad/internal/event"
 	"fad/internal/radio"
 	"fad/internal/voice"
 )

@@ -15,7 +15,7 @@ import (
 
 	"go.uber.org/goleak"
 
-	"fad/internal/control/event"
+	"fad/internal/event"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }

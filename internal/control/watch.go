@@ -6,7 +6,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"fad/internal/control/event"
+	"fad/internal/event"
 )
 
 const eventBacklog = 256

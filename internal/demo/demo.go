@@ -17,7 +17,7 @@ import (
 	"fad/config"
 	"fad/internal/agent"
 	"fad/internal/control"
-	"fad/internal/control/event"
+	"fad/internal/event"
 )
 
 var crew = []string{"engine7", "ladder2", "medic4", "rescue1"}

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"fad/internal/alarm"
-	"fad/internal/control/event"
+	"fad/internal/event"
 	"fad/internal/radio/call"
 )
 

@@ -6,7 +6,7 @@ import (
 
 	"fad/arbiter"
 	"fad/arbiter/wire"
-	"fad/internal/control/event"
+	"fad/internal/event"
 )
 
 // Source is something that can hold the push-to-talk button down.

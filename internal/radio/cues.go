@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"fad/arbiter"
-	"fad/internal/control/event"
+	"fad/internal/event"
 	"fad/internal/radio/call"
 	"fad/internal/radio/participant"
 	"fad/internal/voice"

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"fad/arbiter/wire"
-	"fad/internal/control/event"
+	"fad/internal/event"
 	"fad/internal/keyed"
 	"fad/internal/radio/call/monp"
 	"fad/internal/voice"

@@ -6,7 +6,7 @@ import (
 
 	"fad/arbiter"
 	"fad/arbiter/wire"
-	"fad/internal/control/event"
+	"fad/internal/event"
 )
 
 // machine is floor control on one link: an arbiter, or a participant with a server. Every link's machine listens.

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"time"
 
-	"fad/internal/control/event"
+	"fad/internal/event"
 	"fad/internal/voice"
 )
 

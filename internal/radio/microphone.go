@@ -6,7 +6,7 @@ import (
 	"fad/arbiter"
 	"fad/arbiter/wire"
 	"fad/internal/alarm"
-	"fad/internal/control/event"
+	"fad/internal/event"
 )
 
 // micHealth is whether the microphone works, and the outputs that unmute it.

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"fad/arbiter"
-	"fad/internal/control/event"
+	"fad/internal/event"
 	"fad/internal/radio"
 	"fad/internal/sim"
 	"fad/internal/voice"

@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"fad/internal/control/event"
+	"fad/internal/event"
 	"fad/internal/keyed"
 	"fad/internal/radio"
 	"fad/internal/sim"

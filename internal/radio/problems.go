@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"fad/arbiter/wire"
-	"fad/internal/control/event"
+	"fad/internal/event"
 )
 
 // A problem is a reason why nothing may be heard. Each is listed while it is true, and only then.

@@ -7,7 +7,7 @@ import (
 
 	"fad/arbiter"
 	"fad/arbiter/wire"
-	"fad/internal/control/event"
+	"fad/internal/event"
 	"fad/internal/keyed"
 	"fad/internal/radio"
 	"fad/internal/radio/participant"

@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	"fad/internal/control/event"
+	"fad/internal/event"
 	"fad/internal/keyed"
 	"fad/internal/radio"
 	"fad/internal/radio/call/monp"

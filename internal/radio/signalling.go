@@ -4,7 +4,7 @@ import (
 	"errors"
 	"net/netip"
 
-	"fad/internal/control/event"
+	"fad/internal/event"
 	"fad/internal/keyed"
 	"fad/internal/radio/call/monp"
 )

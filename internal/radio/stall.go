@@ -5,7 +5,7 @@ import (
 
 	"fad/arbiter"
 	"fad/internal/alarm"
-	"fad/internal/control/event"
+	"fad/internal/event"
 )
 
 // StaleAfter is the age at which a packet is no longer sent, played or obeyed, and how late a timer must be to show a

@@ -6,7 +6,7 @@ import (
 	"fad/arbiter"
 	"fad/arbiter/wire"
 	"fad/internal/alarm"
-	"fad/internal/control/event"
+	"fad/internal/event"
 	"fad/internal/radio/participant"
 )
 

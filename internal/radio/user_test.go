@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"fad/arbiter"
-	"fad/internal/control/event"
+	"fad/internal/event"
 	"fad/internal/radio"
 	"fad/internal/sim"
 	"fad/queue"

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"fad/arbiter/wire"
-	"fad/internal/control/event"
+	"fad/internal/event"
 	"fad/internal/keyed"
 	"fad/internal/server/floor"
 	"fad/internal/udp"

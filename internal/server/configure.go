@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"fad/arbiter/wire"
-	"fad/internal/control/event"
+	"fad/internal/event"
 	"fad/internal/keyed"
 	"fad/internal/server/floor"
 	"fad/internal/settings"

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"fad/arbiter/wire"
-	"fad/internal/control/event"
+	"fad/internal/event"
 )
 
 // A ladder is drawn only if it fits a few screens.

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"fad/internal/control/event"
+	"fad/internal/event"
 	"fad/queue"
 )
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"fad/arbiter/wire"
-	"fad/internal/control/event"
+	"fad/internal/event"
 	"fad/queue"
 )
 

@@ -7,7 +7,7 @@ import (
 	"io"
 	"text/tabwriter"
 
-	"fad/internal/control/event"
+	"fad/internal/event"
 )
 
 // WriteJSON plays to the end, and writes each event as a line.

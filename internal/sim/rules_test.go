@@ -9,7 +9,7 @@ import (
 	"pgregory.net/rapid"
 
 	"fad/arbiter"
-	"fad/internal/control/event"
+	"fad/internal/event"
 	"fad/internal/keyed"
 	"fad/internal/radio"
 	"fad/internal/testkit/property"

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"fad/internal/control/event"
+	"fad/internal/event"
 )
 
 // Score is how well the floor served its users. docs/simulator.md defines each figure.

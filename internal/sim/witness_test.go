@@ -10,7 +10,7 @@ import (
 
 	"fad/arbiter"
 	"fad/arbiter/wire"
-	"fad/internal/control/event"
+	"fad/internal/event"
 	"fad/internal/keyed"
 	"fad/internal/testkit/property"
 	"fad/queue"

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"fad/internal/control/event"
+	"fad/internal/event"
 	"fad/internal/radio"
 )
 

@@ -11,7 +11,7 @@ import (
 
 	"fad/arbiter"
 	"fad/config"
-	"fad/internal/control/event"
+	"fad/internal/event"
 	"fad/internal/radio"
 )
 

@@ -5,7 +5,7 @@ import (
 
 	"fad/arbiter"
 	"fad/config"
-	"fad/internal/control/event"
+	"fad/internal/event"
 	"fad/internal/radio"
 	"fad/internal/radio/participant"
 )
