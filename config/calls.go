@@ -6,6 +6,7 @@ import (
 
 	"fad/internal/radio/call"
 	"fad/internal/radio/call/monp"
+	"fad/internal/schema"
 	"fad/internal/settings"
 )
 
@@ -64,18 +65,18 @@ func (c *Config) codecSettings() []settings.Setting {
 
 func (g *Group) callSettings() []settings.Setting {
 	return append([]settings.Setting{
-		settings.Value("group_id", &g.ID, settings.GroupID),
+		settings.Value("group_id", &g.ID, schema.GroupID),
 		settings.Value("scan", &g.Scan, settings.Bool).PrintedIf(g.Scan),
-	}, settings.PrintedIf(g.ID != "", settings.GroupCallPolicy(&g.calls)...)...)
+	}, settings.PrintedIf(g.ID != "", schema.GroupCallPolicy(&g.calls)...)...)
 }
 
 // withCallTimers adds call control's timers to the [timers] table.
 func (c *Config) withCallTimers(others settings.Table) settings.Table {
-	groupTimers := settings.GroupCallTimers(&c.callTimers)
+	groupTimers := schema.GroupCallTimers(&c.callTimers)
 	return settings.Table{
 		Settings: slices.Concat(others.Settings,
 			settings.PrintedIf(c.HasCalls(), groupTimers.Settings...),
-			settings.PrintedIf(c.PrivateCalls.Enabled, settings.PrivateCallTimers(&c.PrivateCalls.calls)...)),
+			settings.PrintedIf(c.PrivateCalls.Enabled, schema.PrivateCallTimers(&c.PrivateCalls.calls)...)),
 		Check: func(p settings.Place) { others.Check(p); groupTimers.Check(p) },
 	}
 }
@@ -88,7 +89,7 @@ func (g *Group) checkCalls(p settings.Place) {
 	if g.Scan && !p.Key("address").Given() {
 		p.Key("scan").Errorf(needsAddress)
 	}
-	for _, key := range settings.Names(settings.GroupCallPolicy(&g.calls)) {
+	for _, key := range settings.Names(schema.GroupCallPolicy(&g.calls)) {
 		if p.Key(key).Given() && !p.Key("group_id").Given() {
 			p.Key(key).Errorf("has no meaning without call control: add a group_id to this group, or remove it")
 		}

@@ -10,6 +10,7 @@ import (
 	"fad/internal/radio/call"
 	"fad/internal/radio/call/monp"
 	"fad/internal/radio/participant"
+	"fad/internal/schema"
 	"fad/internal/settings"
 )
 
@@ -88,7 +89,7 @@ func LoadOutputs(path string) ([]Output, error) {
 
 func read(file *settings.File) (*Config, []string, error) {
 	c := &Config{
-		Radio: Radio{Priority: settings.DefaultFloor().Priority}, Network: Network{TTL: 1, DSCP: settings.ExpeditedForwarding},
+		Radio: Radio{Priority: schema.DefaultFloor().Priority}, Network: Network{TTL: 1, DSCP: schema.ExpeditedForwarding},
 		Socket: DefaultSocket, Audio: defaultAudio(), Timers: arbiter.DefaultTimers(), Adapt: true, onNetwork: participant.DefaultTimers(),
 		PrivateCalls: defaultPrivateCalls(), callTimers: call.DefaultGroupConfig().Timers,
 		gateCodec: gateCodec{named: monp.Opus, payloadType: monp.Opus.PayloadType},
@@ -104,18 +105,18 @@ func (c *Config) table() settings.Table {
 	return settings.Table{
 		Settings: []settings.Setting{
 			settings.Section("radio", settings.Table{Settings: []settings.Setting{
-				settings.Value("user_id", &c.Radio.User, settings.User).Required(`"sip:engine7@example.org"`),
-				settings.Value("priority", &c.Radio.Priority, settings.Priority),
+				settings.Value("user_id", &c.Radio.User, schema.User).Required(`"sip:engine7@example.org"`),
+				settings.Value("priority", &c.Radio.Priority, schema.Priority),
 				settings.Value("receive_only", &c.Radio.ReceiveOnly, settings.Bool),
-				settings.Value("functional_alias", &c.Radio.Alias, settings.User),
-				settings.Value("organisation", &c.Radio.Organisation, settings.Organisation),
+				settings.Value("functional_alias", &c.Radio.Alias, schema.User),
+				settings.Value("organisation", &c.Radio.Organisation, schema.Organisation),
 			}}),
 			settings.Section("network", settings.Table{Settings: []settings.Setting{
 				settings.Value("interface", &c.Network.Interface, settings.Text[string](15)),
 				settings.Value("ttl", &c.Network.TTL, settings.Int[uint8](1, 255)),
-				settings.Value("dscp", &c.Network.DSCP, settings.DSCP),
+				settings.Value("dscp", &c.Network.DSCP, schema.DSCP),
 			}}),
-			settings.Control(&c.Socket),
+			schema.Control(&c.Socket),
 			settings.Section("media", settings.Table{Settings: append([]settings.Setting{
 				settings.Value("capture", &c.Media.Capture, settings.Endpoint),
 				settings.Value("playback", &c.Media.Playback, settings.Endpoint),
@@ -142,7 +143,7 @@ func (m *Media) check(p settings.Place) {
 	if m.LeadIn {
 		p.Require("capture", `"127.0.0.1:6000"`)
 	}
-	if m.Capture.IsValid() && settings.Overlap(m.Capture, m.Playback) {
+	if m.Capture.IsValid() && schema.Overlap(m.Capture, m.Playback) {
 		p.Key("playback").Errorf("port %d is also media.capture, so the radio would send back what it hears: use another port", m.Playback.Port())
 	}
 	if m.Capture.IsValid() && !m.Capture.Addr().IsLoopback() {

@@ -10,6 +10,7 @@ import (
 	"fad/internal/keyed"
 	"fad/internal/radio/call"
 	"fad/internal/radio/call/monp"
+	"fad/internal/schema"
 	"fad/internal/settings"
 )
 
@@ -31,7 +32,7 @@ type Group struct {
 	floor   arbiter.Config
 	calls   call.GroupConfig
 	members []member
-	keys    settings.KeyFiles
+	keys    schema.KeyFiles
 }
 
 // Keys are the group's keys, of which the first is to send with. A plain group has none.
@@ -57,7 +58,7 @@ func (c *Config) Floor(g *Group) arbiter.Config {
 func blankGroup() Group {
 	return Group{
 		Name: "default", MediaPort: 5004, FloorPort: 5006, Presence: true, Server: Server{preemptivePriority: 200},
-		floor: settings.DefaultFloor(), calls: call.DefaultGroupConfig(),
+		floor: schema.DefaultFloor(), calls: call.DefaultGroupConfig(),
 	}
 }
 
@@ -71,13 +72,13 @@ var multicastAddr = settings.Addr.Where(func(addr netip.Addr) error {
 func (g *Group) table() settings.Table {
 	return settings.Table{
 		Settings: slices.Concat([]settings.Setting{
-			settings.Value("name", &g.Name, settings.Name),
+			settings.Value("name", &g.Name, schema.Name),
 			settings.Value("address", &g.Address, multicastAddr),
 			settings.Value("media_port", &g.MediaPort, settings.Port),
 			settings.Value("floor_port", &g.FloorPort, settings.Port),
 			settings.Value("presence", &g.Presence, settings.Bool),
 			settings.Value("receive_only", &g.floor.ReceiveOnly, settings.Bool),
-		}, settings.Policy(&g.floor), g.callSettings(), g.keys.Settings(), g.Server.settings(), []settings.Setting{
+		}, schema.Policy(&g.floor), g.callSettings(), g.keys.Settings(), g.Server.settings(), []settings.Setting{
 			settings.Sections("member", &g.members, maxMembers, member{}, (*member).table),
 		}),
 		Check: g.check,
@@ -86,13 +87,13 @@ func (g *Group) table() settings.Table {
 
 func (m *member) table() settings.Table {
 	return settings.Table{Settings: []settings.Setting{
-		settings.Value("user_id", &m.user, settings.User).Required(`"sip:engine7@example.org"`),
-		settings.Value("max_priority", &m.maxPriority, settings.Priority).Required("5"),
+		settings.Value("user_id", &m.user, schema.User).Required(`"sip:engine7@example.org"`),
+		settings.Value("max_priority", &m.maxPriority, schema.Priority).Required("5"),
 	}}
 }
 
 func (g *Group) check(p settings.Place) {
-	settings.CheckPortsDiffer(p, g.MediaPort, g.FloorPort)
+	schema.CheckPortsDiffer(p, g.MediaPort, g.FloorPort)
 	g.keys.Load(p)
 	g.checkServer(p)
 	g.checkCalls(p)
@@ -100,7 +101,7 @@ func (g *Group) check(p settings.Place) {
 }
 
 func (g *Group) uses(at netip.AddrPort) bool {
-	return g.Address.IsValid() && (settings.Overlap(at, netip.AddrPortFrom(g.Address, g.MediaPort)) || settings.Overlap(at, netip.AddrPortFrom(g.Address, g.FloorPort)))
+	return g.Address.IsValid() && (schema.Overlap(at, netip.AddrPortFrom(g.Address, g.MediaPort)) || schema.Overlap(at, netip.AddrPortFrom(g.Address, g.FloorPort)))
 }
 
 func (c *Config) checkGroups(p settings.Place) {

@@ -9,6 +9,7 @@ import (
 	"fad/hw/cm108"
 	"fad/hw/evdev"
 	"fad/hw/gpio"
+	"fad/internal/schema"
 	"fad/internal/settings"
 )
 
@@ -81,7 +82,7 @@ func (i *Input) table() settings.Table {
 			settings.Value("debounce", &i.Debounce, settings.Duration(0, time.Second)).PrintedIf(i.IsGPIO()),
 			settings.Value("evdev_name", &i.Device.Name, settings.Text[string](255)),
 			settings.Value("evdev_id", &i.Device.ID, deviceID),
-			settings.Value("evdev_path", &i.Device.Path, settings.Path),
+			settings.Value("evdev_path", &i.Device.Path, schema.Path),
 			settings.Value("key", &i.Key, keyName),
 			settings.Value("grab", &i.Grab, settings.Bool).PrintedIf(!i.IsGPIO()),
 			settings.Value("wake_press", &i.WakePress, settings.Bool).PrintedIf(i.WakePress),

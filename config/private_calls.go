@@ -7,6 +7,7 @@ import (
 	"fad/arbiter/wire"
 	"fad/internal/keyed"
 	"fad/internal/radio/call"
+	"fad/internal/schema"
 	"fad/internal/settings"
 )
 
@@ -21,7 +22,7 @@ type PrivateCalls struct {
 
 	calls call.PrivateConfig
 	peers []peer
-	keys  settings.KeyFiles
+	keys  schema.KeyFiles
 }
 
 type peer struct {
@@ -46,10 +47,10 @@ func defaultPrivateCalls() PrivateCalls {
 func (c *Config) privateCallsTable() settings.Table {
 	v := &c.PrivateCalls
 	whenEnabled := slices.Concat([]settings.Setting{
-		settings.Value("address", &v.Address, settings.Unicast),
+		settings.Value("address", &v.Address, schema.Unicast),
 		settings.Value("media_port", &v.MediaPort, settings.Port),
 		settings.Value("floor_port", &v.FloorPort, settings.Port),
-	}, settings.PrivateCallPolicy(&v.calls), v.keys.Settings())
+	}, schema.PrivateCallPolicy(&v.calls), v.keys.Settings())
 	return settings.Table{
 		Settings: slices.Concat(
 			settings.PrintedIf(c.HasCalls(), settings.Value("enabled", &v.Enabled, settings.Bool)),
@@ -62,13 +63,13 @@ func (c *Config) privateCallsTable() settings.Table {
 
 func (r *peer) table() settings.Table {
 	return settings.Table{Settings: []settings.Setting{
-		settings.Value("user_id", &r.user, settings.User).Required(`"sip:engine7@example.org"`),
-		settings.Value("address", &r.address, settings.Unicast).Required(`"10.0.0.7"`),
+		settings.Value("user_id", &r.user, schema.User).Required(`"sip:engine7@example.org"`),
+		settings.Value("address", &r.address, schema.Unicast).Required(`"10.0.0.7"`),
 	}}
 }
 
 func (v *PrivateCalls) check(p settings.Place) {
-	settings.CheckPortsDiffer(p, v.MediaPort, v.FloorPort)
+	schema.CheckPortsDiffer(p, v.MediaPort, v.FloorPort)
 	v.keys.Load(p)
 	settings.RejectRepeats(p.Key("peer"), "user_id", v.peers, func(r peer) wire.UserID { return r.user })
 	v.Peers = make(map[wire.UserID]netip.Addr, len(v.peers))

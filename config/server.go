@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"fad/internal/radio/participant"
+	"fad/internal/schema"
 	"fad/internal/settings"
 )
 
@@ -25,16 +26,16 @@ func (c *Config) Participant(g *Group) participant.Config {
 
 func (v *Server) settings() []settings.Setting {
 	return []settings.Setting{
-		settings.Value("server", &v.Address, settings.Unicast),
+		settings.Value("server", &v.Address, schema.Unicast),
 		settings.Value("floor_address", &v.Floor, settings.Endpoint),
 		settings.Value("media_address", &v.Media, settings.Endpoint),
 		settings.Value("partner", &v.partner, settings.Bool).PrintedIf(v.Address.IsValid()),
-		settings.Value("preemptive_priority", &v.preemptivePriority, settings.Priority).PrintedIf(v.Address.IsValid()),
+		settings.Value("preemptive_priority", &v.preemptivePriority, schema.Priority).PrintedIf(v.Address.IsValid()),
 	}
 }
 
 func (v *Server) uses(at netip.AddrPort) bool {
-	return at.IsValid() && (settings.Overlap(at, v.Floor) || settings.Overlap(at, v.Media))
+	return at.IsValid() && (schema.Overlap(at, v.Floor) || schema.Overlap(at, v.Media))
 }
 
 func (g *Group) checkServer(p settings.Place) {
@@ -54,7 +55,7 @@ func (g *Group) checkServer(p settings.Place) {
 		case !own.at.IsValid() || !v.Address.IsValid():
 		case own.at.Addr().Is4() != v.Address.Is4():
 			p.Key(own.key).Errorf("is not of the server's IP version: change one of the two")
-		case g.uses(own.at) || own.key == "media_address" && settings.Overlap(v.Floor, v.Media):
+		case g.uses(own.at) || own.key == "media_address" && schema.Overlap(v.Floor, v.Media):
 			p.Key(own.key).Errorf("port %d is in use in this group already: use another port", own.at.Port())
 		}
 	}
@@ -62,14 +63,14 @@ func (g *Group) checkServer(p settings.Place) {
 
 // timerTable prints the on-network timers only for a radio that has a server.
 func (c *Config) timerTable() settings.Table {
-	t, table := &c.onNetwork, settings.Timers(&c.Timers)
+	t, table := &c.onNetwork, schema.Timers(&c.Timers)
 	table.Settings = append(table.Settings, settings.Value("adapt", &c.Adapt, settings.Bool))
 	span := settings.Duration(10*time.Millisecond, time.Hour)
 	for _, setting := range []settings.Setting{
-		settings.Value("t100", &t.T100, span), settings.Value("c100", &t.C100, settings.Counter),
-		settings.Value("t101", &t.T101, span), settings.Value("c101", &t.C101, settings.Counter),
+		settings.Value("t100", &t.T100, span), settings.Value("c100", &t.C100, schema.Counter),
+		settings.Value("t101", &t.T101, span), settings.Value("c101", &t.C101, schema.Counter),
 		settings.Value("t103", &t.T103, span),
-		settings.Value("t104", &t.T104, span), settings.Value("c104", &t.C104, settings.Counter),
+		settings.Value("t104", &t.T104, span), settings.Value("c104", &t.C104, schema.Counter),
 		settings.Value("t132", &t.T132, span), settings.Value("t134", &t.T134, span),
 		settings.Value("heartbeat", &t.Heartbeat, settings.Duration(0, time.Hour)), settings.Value("return_after", &t.ReturnAfter, span),
 		settings.Value("keep_alive", &t.KeepAlive, settings.Duration(0, time.Hour)),

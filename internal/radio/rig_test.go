@@ -14,7 +14,7 @@ import (
 	"fad/internal/event"
 	"fad/internal/keyed"
 	"fad/internal/radio"
-	"fad/internal/settings"
+	"fad/internal/schema"
 	"fad/internal/sim"
 )
 
@@ -62,7 +62,7 @@ func newRig(t *testing.T) *rig {
 
 // radio boots a radio with an encoder that always runs, and a player.
 func (g *rig) radio(name string, changes ...func(*sim.Radio)) *sim.Radio {
-	floor := settings.DefaultFloor()
+	floor := schema.DefaultFloor()
 	floor.User = wire.UserID(name)
 	r := g.Add(name, floor)
 	r.AddPlayer()

@@ -11,6 +11,7 @@ import (
 	"fad/internal/control"
 	"fad/internal/event"
 	"fad/internal/radio/participant"
+	"fad/internal/schema"
 	"fad/internal/server/floor"
 	"fad/internal/settings"
 	"fad/queue"
@@ -160,8 +161,8 @@ func cacheHolder(h *hosted, via *floor.Member, args []string) error {
 	var dual bool
 	word := settings.Int[int64](0, 1<<32-1)
 	if err := readPairs(settings.Table{Settings: []settings.Setting{
-		settings.Value("user_id", &user, settings.User), settings.Value("reference", &reference, word).Required("1"), settings.Value("ssrc", &ssrc, word).Required("1"),
-		settings.Value("priority", &priority, settings.Priority), settings.Value("call", &urgency, callType), settings.Value("dual", &dual, settings.Bool),
+		settings.Value("user_id", &user, schema.User), settings.Value("reference", &reference, word).Required("1"), settings.Value("ssrc", &ssrc, word).Required("1"),
+		settings.Value("priority", &priority, schema.Priority), settings.Value("call", &urgency, callType), settings.Value("dual", &dual, settings.Bool),
 	}}, args...); err != nil {
 		return err
 	}

@@ -8,6 +8,7 @@ import (
 
 	"fad/arbiter/wire"
 	"fad/config"
+	"fad/internal/schema"
 	"fad/internal/server/floor"
 	"fad/internal/settings"
 )
@@ -29,7 +30,7 @@ type Config struct {
 
 type callConfig struct {
 	callSettings
-	keys         settings.KeyFiles
+	keys         schema.KeyFiles
 	participants []floor.Terms
 }
 
@@ -62,7 +63,7 @@ func Load(path string) (*Config, []string, error) {
 }
 
 func read(file *settings.File) (*Config, []string, error) {
-	c := &Config{dscp: settings.ExpeditedForwarding, socket: config.DefaultSocket, timers: floor.DefaultConfig().Timers}
+	c := &Config{dscp: schema.ExpeditedForwarding, socket: config.DefaultSocket, timers: floor.DefaultConfig().Timers}
 	warnings, err := file.Read(c.table())
 	return c, warnings, err
 }
@@ -76,13 +77,13 @@ func (c *Config) table() settings.Table {
 		Settings: []settings.Setting{
 			settings.Section("server", settings.Table{Settings: []settings.Setting{
 				settings.Value("listen", &c.listen, listenAddress).Required(`"192.0.2.1"`),
-				settings.Value("dscp", &c.dscp, settings.DSCP),
+				settings.Value("dscp", &c.dscp, schema.DSCP),
 			}}),
-			settings.Control(&c.socket),
+			schema.Control(&c.socket),
 			settings.Section("timers", settings.Table{Settings: []settings.Setting{
 				settings.Value("t1", &t.T1, span), settings.Value("t2", &t.T2, span), settings.Value("t3", &t.T3, settings.Duration(0, time.Hour)), settings.Value("t4", &t.T4, span),
-				settings.Value("t7", &t.T7, span), settings.Value("c7", &t.C7, settings.Counter), settings.Value("t8", &t.T8, span), settings.Value("t9", &t.T9, settings.Duration(0, time.Hour)),
-				settings.Value("t11", &t.T11, span), settings.Value("t12", &t.T12, span), settings.Value("t20", &t.T20, span), settings.Value("c20", &t.C20, settings.Counter),
+				settings.Value("t7", &t.T7, span), settings.Value("c7", &t.C7, schema.Counter), settings.Value("t8", &t.T8, span), settings.Value("t9", &t.T9, settings.Duration(0, time.Hour)),
+				settings.Value("t11", &t.T11, span), settings.Value("t12", &t.T12, span), settings.Value("t20", &t.T20, span), settings.Value("c20", &t.C20, schema.Counter),
 			}}),
 			settings.Sections("call", &c.calls, maxCalls, blankCall(), c.callTable),
 		},
@@ -104,16 +105,16 @@ func blankCall() callConfig {
 func (c *Config) callTable(cc *callConfig) settings.Table {
 	return settings.Table{
 		Settings: slices.Concat([]settings.Setting{
-			settings.Value("name", &cc.name, settings.Name).Required(`"ops"`),
+			settings.Value("name", &cc.name, schema.Name).Required(`"ops"`),
 			settings.Value("media_port", &cc.mediaPort, settings.Port),
 			settings.Value("floor_port", &cc.floorPort, settings.Port),
 			settings.Value("queue_usage", &cc.QueueUsage, settings.Bool),
 			settings.Value("queue_size", &cc.QueueSize, settings.Int(1, floor.MaxQueue)),
-			settings.Value("preemptive_priority", &cc.PreemptivePriority, settings.Priority),
+			settings.Value("preemptive_priority", &cc.PreemptivePriority, schema.Priority),
 			settings.Value("override", &cc.Override, settings.Choice(floor.Revoke, floor.Dual, floor.CutIn)),
 			settings.Value("max_talkers", &cc.MaxTalkers, settings.Int(1, maxTalkers)),
 			settings.Value("type", &cc.Type, settings.Choice(floor.Normal, floor.Broadcast, floor.System, floor.Ambient)),
-			settings.Value("originator", &cc.Originator, settings.User),
+			settings.Value("originator", &cc.Originator, schema.User),
 			settings.Value("temporary", &cc.Temporary, settings.Bool),
 			settings.Value("initiating", &cc.Initiating, settings.Bool),
 		}, c.primaryTable(&cc.primary).Settings, cc.keys.Settings(), []settings.Setting{
@@ -127,7 +128,7 @@ func (c *Config) callTable(cc *callConfig) settings.Table {
 }
 
 func (cc *callConfig) check(p settings.Place) {
-	settings.CheckPortsDiffer(p, cc.mediaPort, cc.floorPort)
+	schema.CheckPortsDiffer(p, cc.mediaPort, cc.floorPort)
 	cc.keys.Load(p)
 	settings.RejectRepeats(p.Key("participant"), "user_id", cc.participants, func(t floor.Terms) wire.UserID { return t.User })
 	if cc.MaxTalkers > 1 && cc.Override != floor.Revoke {
@@ -170,16 +171,16 @@ func (c *Config) peerAddress() settings.Type[netip.AddrPort] {
 
 func (c *Config) participantTable(t *floor.Terms) settings.Table {
 	return settings.Table{Settings: []settings.Setting{
-		settings.Value("user_id", &t.User, settings.User).Required(`"sip:engine7@example.org"`),
+		settings.Value("user_id", &t.User, schema.User).Required(`"sip:engine7@example.org"`),
 		settings.Value("floor_address", &t.Floor, c.peerAddress()).Required(`"192.0.2.7:7001"`),
 		settings.Value("media_address", &t.Media, c.peerAddress()).Required(`"192.0.2.7:7000"`),
-		settings.Value("max_priority", &t.MaxPriority, settings.Priority),
+		settings.Value("max_priority", &t.MaxPriority, schema.Priority),
 		settings.Value("queueing", &t.Queueing, settings.Bool),
 		settings.Value("receive_only", &t.ReceiveOnly, settings.Bool),
 		settings.Value("dispatcher", &t.Dispatcher, settings.Bool),
 		settings.Value("multi_talker", &t.MultiTalker, settings.Bool),
 		settings.Value("hears", &t.Hears, settings.Choice(floor.Both, floor.Overriding, floor.Overridden)),
-		settings.Value("functional_alias", &t.Alias, settings.User),
+		settings.Value("functional_alias", &t.Alias, schema.User),
 		settings.Value("privacy", &t.Privacy, settings.Bool),
 		settings.Value("partner", &t.Partner, settings.Bool),
 	}}

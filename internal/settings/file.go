@@ -12,8 +12,6 @@ import (
 	"os"
 	"slices"
 	"strings"
-
-	"fad/arbiter/wire"
 )
 
 // MaxFileSize leaves room for a server with 50,000 participants.
@@ -101,7 +99,7 @@ func (f *File) format(problems []problem, label string) (lines []string) {
 		if f.name == "" { // it was not a file
 			where = ""
 		}
-		lines = append(lines, wire.Printable(fmt.Sprintf("%s%s%.400s", where, label, p.text)))
+		lines = append(lines, strings.Map(printable, fmt.Sprintf("%s%s%.400s", where, label, p.text)))
 	}
 	if len(problems) >= maxProblems {
 		lines = append(lines, fmt.Sprintf("%s: only the first %d are shown", f.name, maxProblems))

@@ -36,6 +36,22 @@ func (s Setting) PrintedIf(applies bool) Setting {
 	return s
 }
 
+// PrintedIf leaves keys out of the printed file where they have no meaning.
+func PrintedIf(applies bool, keys ...Setting) (marked []Setting) {
+	for _, key := range keys {
+		marked = append(marked, key.PrintedIf(applies))
+	}
+	return marked
+}
+
+// Names are the keys as a file spells them.
+func Names(keys []Setting) (names []string) {
+	for _, s := range keys {
+		names = append(names, s.key)
+	}
+	return names
+}
+
 // Section is a [table]. Left out, it reads as an empty one.
 func Section(key string, t Table) Setting {
 	return Setting{key: key, read: func(p Place) { p.read(t) }, tables: func() []Table { return []Table{t} }}

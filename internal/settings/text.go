@@ -31,6 +31,14 @@ func decodeUTF16(raw []byte, order binary.ByteOrder) string {
 	return string(utf16.Decode(units))
 }
 
+// printable keeps a file's text from steering the terminal on which a mistake is shown.
+func printable(r rune) rune {
+	if unicode.IsPrint(r) {
+		return r
+	}
+	return unicode.ReplacementChar
+}
+
 var separators = strings.NewReplacer("_", "", "-", "", " ", "")
 
 // Fold makes queue_usage, Queue-Usage and QueueUsage one word.

@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 
 	"fad/config"
+	"fad/internal/schema"
 	"fad/internal/settings"
 )
 
@@ -59,7 +60,7 @@ func (s *session) chooseUser() error {
 	return s.settle(question{
 		flag: "--user", given: s.User, text: "User ID, which must differ on each radio", fallback: newUserID(),
 		accept: func(answer string) (err error) {
-			s.plan.user, err = settings.User.Parse(answer)
+			s.plan.user, err = schema.User.Parse(answer)
 			return err
 		},
 	})

@@ -9,6 +9,7 @@ import (
 
 	"fad/arbiter/wire"
 	"fad/internal/radio/call"
+	"fad/internal/schema"
 	"fad/internal/settings"
 )
 
@@ -47,13 +48,13 @@ func parseClock(text string) (shown time.Time, ok bool) {
 }
 
 func (sc *Scenario) groupTable() settings.Table {
-	id := settings.Value("group_id", &sc.Calls.ID, settings.GroupID)
+	id := settings.Value("group_id", &sc.Calls.ID, schema.GroupID)
 	presence := settings.Value("presence", &sc.Presence, settings.Bool)
-	return settings.Table{Settings: slices.Concat(settings.Policy(&sc.Floor), []settings.Setting{id, presence}, settings.GroupCallPolicy(&sc.Calls))}
+	return settings.Table{Settings: slices.Concat(schema.Policy(&sc.Floor), []settings.Setting{id, presence}, schema.GroupCallPolicy(&sc.Calls))}
 }
 
 func (sc *Scenario) timersTable() settings.Table {
-	floor, calls := settings.Timers(&sc.Floor.Timers), settings.GroupCallTimers(&sc.Calls.Timers)
+	floor, calls := schema.Timers(&sc.Floor.Timers), schema.GroupCallTimers(&sc.Calls.Timers)
 	return settings.Table{
 		Settings: append(slices.Concat(floor.Settings, calls.Settings), settings.Value("adapt", &sc.Adapt, settings.Bool)),
 		Check:    func(p settings.Place) { floor.Check(p); calls.Check(p) },
@@ -63,7 +64,7 @@ func (sc *Scenario) timersTable() settings.Table {
 func (sc *Scenario) checkCalls(p settings.Place) {
 	const needsID = `has no meaning without call control: add group_id = "sip:crew@example.org" under [group]`
 	hasCalls := sc.Calls.ID != ""
-	for _, name := range settings.Names(settings.GroupCallPolicy(&sc.Calls)) {
+	for _, name := range settings.Names(schema.GroupCallPolicy(&sc.Calls)) {
 		if key := p.Key("group").Key(name); key.Given() && !hasCalls {
 			key.Errorf(needsID)
 		}

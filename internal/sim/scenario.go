@@ -9,6 +9,7 @@ import (
 	"fad/arbiter"
 	"fad/arbiter/wire"
 	"fad/internal/radio/call"
+	"fad/internal/schema"
 	"fad/internal/settings"
 )
 
@@ -94,7 +95,7 @@ func read(file *settings.File) (*Scenario, []string, error) {
 // NewScenario returns a scenario with the defaults and no radios.
 func NewScenario() *Scenario {
 	return &Scenario{
-		Seed: 1, Presence: true, Adapt: true, Floor: settings.DefaultFloor(), Calls: call.DefaultGroupConfig(), Load: Load{Talk: 4 * time.Second},
+		Seed: 1, Presence: true, Adapt: true, Floor: schema.DefaultFloor(), Calls: call.DefaultGroupConfig(), Load: Load{Talk: 4 * time.Second},
 		Channel: Channel{
 			Delay: 10 * time.Millisecond, ReorderDelay: 30 * time.Millisecond,
 			BurstLength: 100 * time.Millisecond, BurstScope: EachReceiver,
@@ -124,7 +125,7 @@ func (r *Member) table() settings.Table {
 	return settings.Table{
 		Settings: []settings.Setting{
 			settings.Value("name", &r.Name, settings.Text[string](64)).Required(`"r1"`),
-			settings.Value("priority", &r.Priority, settings.Priority),
+			settings.Value("priority", &r.Priority, schema.Priority),
 			settings.Value("receive_only", &r.ReceiveOnly, settings.Bool),
 			settings.Value("recovery", &r.Recovery.Value, settings.Bool),
 			settings.Value("presence", &r.Presence.Value, settings.Bool),

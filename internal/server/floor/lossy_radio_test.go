@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"fad/internal/radio/participant"
+	"fad/internal/schema"
 	"fad/internal/server/floor"
-	"fad/internal/settings"
 )
 
 func TestNoTalkerLeavesAWorkingServerOnALossyLink(t *testing.T) {
@@ -23,7 +23,7 @@ func TestNoTalkerLeavesAWorkingServerOnALossyLink(t *testing.T) {
 			server.serve()
 			for _, r := range []*node{talker, listener} {
 				r.join(server, floor.DefaultTerms())
-				r.switchOn(participant.Config{PreemptivePriority: 200, Timers: participant.DefaultTimers()}, settings.DefaultFloor(), true)
+				r.switchOn(participant.Config{PreemptivePriority: 200, Timers: participant.DefaultTimers()}, schema.DefaultFloor(), true)
 			}
 			talker.radio.Do(moves[call])
 			for burst := range bursts {

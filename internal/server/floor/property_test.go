@@ -11,8 +11,8 @@ import (
 
 	"fad/arbiter"
 	"fad/internal/radio/participant"
+	"fad/internal/schema"
 	"fad/internal/server/floor"
-	"fad/internal/settings"
 	"fad/internal/testkit/property"
 	"fad/queue"
 )
@@ -52,7 +52,7 @@ func newStorm(t *rapid.T, meshed bool) *storm {
 	partner.join(s.primary, floor.DefaultTerms())
 	partner.call.Defer(0, floor.Terms{User: "primary"}, time.Duration(rapid.IntRange(0, 1).Draw(t, "filter"))*20*ms)
 	for n := range rapid.IntRange(2, 8).Draw(t, "radios") {
-		r, terms, policy := s.add(fmt.Sprint("r", n)), floor.DefaultTerms(), settings.DefaultFloor()
+		r, terms, policy := s.add(fmt.Sprint("r", n)), floor.DefaultTerms(), schema.DefaultFloor()
 		terms.Queueing, policy.Priority = rapid.IntRange(0, 4).Draw(t, "queueing") > 0, rapid.SampledFrom([]uint8{1, 1, 2, 200, 201}).Draw(t, "priority")
 		r.join(s.nodes[rapid.IntRange(0, 1).Draw(t, "home")], terms)
 		r.switchOn(participant.Config{PreemptivePriority: 200, Timers: participant.DefaultTimers()}, policy, meshed)

@@ -10,8 +10,8 @@ import (
 
 	"fad/arbiter/wire"
 	"fad/internal/radio/participant"
+	"fad/internal/schema"
 	"fad/internal/server/floor"
-	"fad/internal/settings"
 	"fad/internal/testkit/transcript"
 	"fad/queue"
 )
@@ -77,7 +77,7 @@ func (s *stage) addMembers(c transcript.Command) {
 		Queueing: c.Flag("queueing", true), ReceiveOnly: c.Flag("receive-only", false), Dispatcher: c.Flag("dispatcher", false),
 		MultiTalker: c.Flag("multi-talker", true), Privacy: c.Flag("privacy", false), Partner: c.Flag("partner", false),
 	}
-	cfg, policy := participant.Config{Partner: terms.Partner, PreemptivePriority: 200, Timers: participant.DefaultTimers()}, settings.DefaultFloor()
+	cfg, policy := participant.Config{Partner: terms.Partner, PreemptivePriority: 200, Timers: participant.DefaultTimers()}, schema.DefaultFloor()
 	policy.Priority, policy.PressAgain = uint8(c.Int("priority", 1)), c.Flag("press-again", false)
 	meshed := c.Flag("mesh", false)
 	if !meshed {

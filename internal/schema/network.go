@@ -1,17 +1,19 @@
-package settings
+package schema
 
 import (
 	"errors"
 	"fmt"
 	"net/netip"
 	"strings"
+
+	"fad/internal/settings"
 )
 
 // Control is the [control] table.
-func Control(socket *string) Setting {
+func Control(socket *string) settings.Setting {
 	const longestSocketPath = 107
-	return Section("control", Table{Settings: []Setting{
-		Value("socket", socket, Text[string](longestSocketPath).Where(func(path string) error {
+	return settings.Section("control", settings.Table{Settings: []settings.Setting{
+		settings.Value("socket", socket, settings.Text[string](longestSocketPath).Where(func(path string) error {
 			if strings.HasPrefix(path, "@") {
 				return errors.New("an abstract socket has no permissions, so anyone could key the radio: give a path")
 			}
@@ -27,7 +29,7 @@ func Overlap(a, b netip.AddrPort) bool {
 }
 
 // CheckPortsDiffer checks the two ports of a group or a call.
-func CheckPortsDiffer(p Place, media, floor uint16) {
+func CheckPortsDiffer(p settings.Place, media, floor uint16) {
 	if media == floor {
 		p.Key("floor_port").Errorf("%d is also media_port: give voice and floor control a port each", floor)
 	}
@@ -37,7 +39,7 @@ func CheckPortsDiffer(p Place, media, floor uint16) {
 const ExpeditedForwarding = 46
 
 // DSCP takes a number, or a name from RFC 4594.
-var DSCP = Type[uint8]{Literal: Priority.Literal, Parse: func(text string) (uint8, error) {
+var DSCP = settings.Type[uint8]{Literal: Priority.Literal, Parse: func(text string) (uint8, error) {
 	name := strings.ToUpper(text)
 	for class := range uint8(8) {
 		if name == fmt.Sprintf("CS%d", class) {
@@ -52,7 +54,7 @@ var DSCP = Type[uint8]{Literal: Priority.Literal, Parse: func(text string) (uint
 	if name == "EF" {
 		return ExpeditedForwarding, nil
 	}
-	value, err := Int[uint8](0, 63).Parse(text)
+	value, err := settings.Int[uint8](0, 63).Parse(text)
 	if err != nil {
 		err = fmt.Errorf(`%w, or a name such as "EF", "AF41" or "CS5"`, err)
 	}
@@ -60,7 +62,7 @@ var DSCP = Type[uint8]{Literal: Priority.Literal, Parse: func(text string) (uint
 }}
 
 // Unicast is the address of one host.
-var Unicast = Addr.Where(func(addr netip.Addr) error {
+var Unicast = settings.Addr.Where(func(addr netip.Addr) error {
 	if addr.IsMulticast() || addr.IsUnspecified() {
 		return fmt.Errorf("%v is not the address of one host: give that", addr)
 	}

@@ -1,7 +1,8 @@
-package settings
+package schema
 
 import (
 	"fad/internal/keyed"
+	"fad/internal/settings"
 )
 
 const maxAcceptedKeys = 8
@@ -14,13 +15,13 @@ type KeyFiles struct {
 }
 
 // Settings are the two keys.
-func (k *KeyFiles) Settings() []Setting {
-	return []Setting{Value("key_file", &k.send, Path), List("accept_key_files", &k.accept, Path)}
+func (k *KeyFiles) Settings() []settings.Setting {
+	return []settings.Setting{settings.Value("key_file", &k.send, Path), settings.List("accept_key_files", &k.accept, Path)}
 }
 
 // Load reads the files that the settings name.
-func (k *KeyFiles) Load(p Place) {
-	load := func(at Place, path string) {
+func (k *KeyFiles) Load(p settings.Place) {
+	load := func(at settings.Place, path string) {
 		if key, err := keyed.Load(path); err == nil {
 			k.Keys = append(k.Keys, key)
 		} else {
