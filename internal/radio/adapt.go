@@ -17,6 +17,7 @@ func (r *Radio) adaptTimers() {
 		return
 	}
 	r.adaptFrom = r.now + adaptPause
+	r.adaptCalls()
 	for _, l := range r.links {
 		if l.floor == nil || l.roster() == nil {
 			continue
@@ -29,6 +30,24 @@ func (r *Radio) adaptTimers() {
 			l.stretched = &timers
 			r.stepOn(l, arbiter.Input{Kind: arbiter.SetTimers, Timers: l.stretched})
 		}
+	}
+}
+
+// adaptCalls gives a private call the longest round trip of all groups, since its peer may be in any.
+func (r *Radio) adaptCalls() {
+	var longest time.Duration
+	for _, g := range r.groups {
+		var roundTrip time.Duration
+		if roster := g.home.roster(); roster != nil && r.config.Adapt {
+			roundTrip, _ = roster.LongestRoundTrip(r.now)
+		}
+		if g.calls != nil {
+			g.calls.SetRoundTrip(roundTrip)
+		}
+		longest = max(longest, roundTrip)
+	}
+	if r.private.calls != nil {
+		r.private.calls.SetRoundTrip(longest)
 	}
 }
 

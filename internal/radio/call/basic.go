@@ -54,6 +54,8 @@ type basicCall struct {
 	refresh time.Duration
 	probed  bool // a probe waits for its answer
 
+	probesUntil time.Duration // the answer to a later probe would come after a stretched TFG1
+
 	tfg1, tfg2, tfg3, tfg5, tfg6 alarm.Alarm
 	outage                       alarm.Alarm
 	news                         quickRepeat
@@ -117,7 +119,7 @@ func (g *Group) stepBasic(event basicEvent, heard *announced) {
 		b.stopProbing()
 	case inCall && event == outageTooLong:
 		g.endCall("the link is down")
-	case event == tfg3Expired: // .2.2
+	case event == tfg3Expired && g.now < b.probesUntil: // .2.2
 		g.probe()
 	case event == tfg1Expired:
 		b.stopProbing()
@@ -162,7 +164,7 @@ func (g *Group) losesTo(m *monp.Message, change typeChange) bool {
 
 func (g *Group) startProbing() {
 	if g.linkUp {
-		g.basic.tfg1 = g.after(g.config.Timers.TFG1)
+		g.basic.tfg1, g.basic.probesUntil = g.after(g.probeWait()), g.now+g.config.Timers.TFG1
 		g.probe()
 	}
 }

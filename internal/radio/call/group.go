@@ -12,8 +12,9 @@ import (
 // Group is one radio's call control in one group. It holds four machines, each in a file of its own: the basic call,
 // its type, the broadcast call and the emergency alert. It sends nothing until Join.
 type Group struct {
-	config GroupConfig
-	host   Host
+	config    GroupConfig
+	host      Host
+	roundTrip time.Duration
 
 	now     time.Duration
 	effects []Effect

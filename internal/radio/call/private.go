@@ -19,9 +19,10 @@ const (
 
 // Private is a radio's private call (clause 11.2). The user is in one call at a time.
 type Private struct {
-	config   PrivateConfig
-	host     Host
-	location wire.Optional[monp.Location]
+	config    PrivateConfig
+	host      Host
+	roundTrip time.Duration
+	location  wire.Optional[monp.Location]
 
 	current privateCall
 	leaving privateCall // an earlier call, which made way and is still being released

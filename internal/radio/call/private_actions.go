@@ -18,8 +18,7 @@ func (c *privateCall) dial(in privateInput) {
 
 func (c *privateCall) repeatSetup(in privateInput) {
 	c.sendSetup(in)
-	c.sent++
-	c.start(privateTFP1, c.owner.config.SetupRepeat)
+	c.noteSent(privateTFP1, c.owner.config.SetupRepeat, c.owner.config.SetupLimit)
 }
 
 func (c *privateCall) sendSetup(privateInput) {
@@ -42,7 +41,7 @@ func (c *privateCall) noteRinging(privateInput) {
 }
 
 func (c *privateCall) awaitAnswer(privateInput) {
-	c.start(privateTFP9, c.owner.config.AnswerWait)
+	c.start(privateTFP9, c.owner.stretched(c.owner.config.AnswerWait))
 }
 
 func (c *privateCall) ring(in privateInput) {
@@ -69,8 +68,7 @@ func (c *privateCall) repeatAccept(privateInput) {
 	accept := c.message(monp.PrivateAccept)
 	accept.SDP = c.answerSDP()
 	c.send(accept)
-	c.sent++
-	c.start(privateTFP4, c.owner.config.AcceptRepeat)
+	c.noteSent(privateTFP4, c.owner.config.AcceptRepeat, c.owner.config.AcceptLimit)
 }
 
 // answerSDP has queueing only if the peer's offer has it (TS 24.380 clause 14.6).
@@ -129,8 +127,7 @@ func (c *privateCall) release(in privateInput) {
 
 func (c *privateCall) repeatRelease(privateInput) {
 	c.send(c.message(monp.PrivateRelease))
-	c.sent++
-	c.start(privateTFP3, c.owner.config.ReleaseRepeat)
+	c.noteSent(privateTFP3, c.owner.config.ReleaseRepeat, c.owner.config.ReleaseLimit)
 }
 
 func (c *privateCall) endAtPeersWish(in privateInput) {

@@ -30,7 +30,7 @@ func (calls *privateEndedCalls) find(now time.Duration, id monp.CallID, peer wir
 // remember starts TFP7 for a call, and forgets the oldest.
 func (p *Private) remember(id monp.CallID, peer wire.UserID, rejection wire.Optional[monp.Reason]) {
 	copy(p.ended[1:], p.ended[:])
-	p.ended[0] = privateEndedCall{id: id, peer: peer, rejection: rejection, until: p.now + p.config.IgnoreTime}
+	p.ended[0] = privateEndedCall{id: id, peer: peer, rejection: rejection, until: p.now + p.stretched(p.config.IgnoreTime)}
 }
 
 // A budget lets a burst of messages through, and then one in each interval.

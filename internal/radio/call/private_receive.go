@@ -155,7 +155,7 @@ func (p *Private) receiveNewCall(in privateInput) {
 	// Of two calls that cross, an emergency wins, and otherwise the call of the lower user ID.
 	wouldWin := isMoreUrgent || isEmergency == c.isEmergency() && setup.Caller < p.config.User
 	// The call that lost may still be on its way when the winner is connected.
-	mayHaveCrossed := isSamePeer && c.originator == p.config.User && p.now < c.connectedAt+p.config.IgnoreTime
+	mayHaveCrossed := isSamePeer && c.originator == p.config.User && p.now < c.connectedAt+p.stretched(p.config.IgnoreTime)
 	// A peer that calls anew has restarted, or its RELEASE was lost.
 	hasLeft := isSamePeer && in.from == c.address
 	isLessUrgent := !isEmergency && c.isEmergency()

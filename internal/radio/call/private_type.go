@@ -105,8 +105,7 @@ func (c *privateCall) lower(in privateInput) {
 
 func (c *privateCall) repeatCancel(privateInput) {
 	c.send(c.message(monp.PrivateEmergencyCancel))
-	c.sent++
-	c.start(privateTFP6, c.owner.config.CancelRepeat)
+	c.noteSent(privateTFP6, c.owner.config.CancelRepeat, c.owner.config.CancelLimit)
 }
 
 func (c *privateCall) followCancel(in privateInput) {
