@@ -23,19 +23,13 @@ done
 
 version=${VERSION:-$(git describe --tags --always --dirty --abbrev=12 2>/dev/null || echo unknown)}
 
-# Inlining costs a tenth of the size. It stays only in the code that handles each sample, and in Go's runtime.
-inlined='runtime internal/runtime/... internal/abi internal/byteorder sync/... math/... crypto/internal/fips140/aes/...
-	fad/internal/voice/... fad/internal/agent/sound fad/hw/alsa encoding/binary'
-for part in silk rangecoding opusmath encoder plc util; do inlined="$inlined github.com/thesyncim/gopus/internal/$part"; done
-
 mkdir -p dist
 for target in $targets; do
 	machine=${target%-novoice}
-	set -- -gcflags=all=-l
 	case $target in
 	# The voice codec computes in floating point, and the last three are for processors without an FPU.
-	*-novoice | armv5 | mips | mipsle) set -- "$@" -tags=novoice ;;
-	*) for packages in $inlined; do set -- "$@" "-gcflags=$packages="; done ;;
+	*-novoice | armv5 | mips | mipsle) tags=novoice ;;
+	*) tags='' ;;
 	esac
 	case $machine in
 	# The linker would pad segments for pages of 64 KiB. No kernel that runs 32-bit ARM code by default has more than 16.
@@ -43,7 +37,7 @@ for target in $targets; do
 	*) arch=$machine arm='' page='' ;;
 	esac
 	CGO_ENABLED=0 GOOS=linux GOARCH=$arch GOARM=$arm GOARM64=v8.0 GOAMD64=v1 GOMIPS=softfloat \
-		go build "$@" -trimpath -buildvcs=false -ldflags "-s -w $page -buildid= -X main.version=$version" -o "dist/fad-$target" ./cmd/fad
+		go build -tags="$tags" -trimpath -buildvcs=false -ldflags "-s -w $page -buildid= -X main.version=$version" -o "dist/fad-$target" ./cmd/fad
 	echo "dist/fad-$target"
 	[ -z "$pack" ] || packaging/pack.sh "$target" "$version"
 done

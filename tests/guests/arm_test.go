@@ -11,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"fad/internal/testkit/long"
 	"fad/tests/rig"
 )
 
@@ -30,6 +31,7 @@ type guest struct {
 
 // TestOnAnARMKernel boots Debian's kernel under QEMU, and runs the tests of the folder "inside" in it.
 func TestOnAnARMKernel(t *testing.T) {
+	long.Only(t, "an emulated machine is slow")
 	for _, m := range []machine{armhf, arm64} {
 		t.Run(m.debian, func(t *testing.T) {
 			g := newGuest(t, m)

@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"fad/internal/testkit/long"
 	"fad/tests/rig"
 )
 
@@ -75,6 +76,7 @@ grep mine /etc/fad/fad.toml
 `
 
 func TestPackages(t *testing.T) {
+	long.Only(t, "building and installing the packages is slow")
 	rig.NeedRoot(t)
 	rig.NeedTools(t, "dpkg", "systemd-analyze", "man", "unshare", "setpriv")
 	dist := rig.Build(t, "amd64")

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"fad/internal/testkit/long"
 	"fad/tests/rig"
 )
 
@@ -22,6 +23,7 @@ var routerTargets = []struct {
 }
 
 func TestRouterBuildsRunWithoutAnFPU(t *testing.T) {
+	long.Only(t, "a cross-build is slow")
 	for _, target := range routerTargets {
 		t.Run(target.name, func(t *testing.T) {
 			rig.NeedTools(t, target.qemu, target.compiler, "dpkg-deb")
@@ -38,7 +40,7 @@ func TestRouterBuildsRunWithoutAnFPU(t *testing.T) {
 
 			// The flags are those of build.sh, so that its compiled packages serve again.
 			rig.Run(t, "env", "CGO_ENABLED=0", "GOARCH="+target.goarch, "GOARM=5", "GOMIPS=softfloat",
-				"go", "test", "-vet=off", "-gcflags=all=-l", "-trimpath", "-tags=novoice", "-exec", target.qemu+" -cpu "+target.cpu, "fad/hw/...")
+				"go", "test", "-vet=off", "-trimpath", "-tags=novoice", "-exec", target.qemu+" -cpu "+target.cpu, "fad/hw/...")
 
 			name := filepath.Join(dist, "fad_1.2.3_"+target.name)
 			if _, err := os.Stat(name + ".deb"); err != nil {

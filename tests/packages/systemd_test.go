@@ -3,12 +3,14 @@ package packages
 import (
 	"testing"
 
+	"fad/internal/testkit/long"
 	"fad/tests/rig"
 )
 
 // These tests use the Debian package as an admin does, under a real systemd. Booting is heavy, so no other test
 // runs beside them.
 func TestUnderSystemd(t *testing.T) {
+	long.Only(t, "booting Debian is slow")
 	t.Run("TheRadioOutlivesAKillAndAHang", theRadioOutlivesAKillAndAHang)
 	t.Run("TheRadioReloads", theRadioReloads)
 	t.Run("AudioCommandsRun", audioCommandsRun)

@@ -6,12 +6,9 @@ import (
 	"testing"
 )
 
-// Build runs build.sh in a copy of the sources, and returns its dist folder.
+// Build runs build.sh in a copy of the sources, and returns its dist folder. Only a long run should call it.
 func Build(t testing.TB, arguments ...string) string {
 	t.Helper()
-	if testing.Short() {
-		t.Skip("a cross-build is slow")
-	}
 	dir := TempDir(t)
 	Run(t, "sh", "-c", `tar -C ../.. --exclude=./dist --exclude=./.git -cf - . | tar -C "$0" -xf -`, dir)
 	Run(t, slices.Concat([]string{"env", "VERSION=1.2.3", filepath.Join(dir, "build.sh")}, arguments)...)
