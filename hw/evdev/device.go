@@ -40,7 +40,7 @@ type Device struct {
 	down keySet
 
 	unconfirmed keySet // up, but perhaps only because the kernel has let go of them
-	released    []Key  // since the last SYN_REPORT
+	released    keySet // since the last SYN_REPORT
 }
 
 // Open starts to follow a device's keys. A grab keeps them from all other programs.
@@ -86,14 +86,14 @@ func (d *Device) Wait() error {
 		case e.kind == unix.EV_SYN && e.code == synReport && dropped:
 			d.endPacket(e)
 			return d.readState()
-		case e.kind == unix.EV_SYN && e.code == synReport && len(d.released) > 0:
+		case e.kind == unix.EV_SYN && e.code == synReport && d.released != keySet{}:
 			d.endPacket(e)
 			return nil
 		case e.kind == unix.EV_KEY && e.value != autorepeat && !dropped:
 			d.down.put(Key(e.code), e.value != 0)
 			d.unconfirmed.put(Key(e.code), e.value == 0)
 			if e.value == 0 {
-				d.released = append(d.released, Key(e.code))
+				d.released.put(Key(e.code), true)
 			}
 			return nil
 		}
@@ -102,10 +102,10 @@ func (d *Device) Wait() error {
 
 // endPacket confirms the releases before a SYN_REPORT. Its value is 0 from a driver, and 1 if the kernel made it up.
 func (d *Device) endPacket(report inputEvent) {
-	for _, k := range d.released {
+	for _, k := range d.released.list() {
 		d.unconfirmed.put(k, report.value != 0)
 	}
-	d.released = d.released[:0]
+	d.released = keySet{}
 }
 
 // Close ends a Wait.

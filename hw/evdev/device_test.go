@@ -32,3 +32,11 @@ func TestAKeyThatTheKernelReleasesIsNotUp(t *testing.T) {
 		_ = d.Close()
 	}
 }
+
+func TestDevicesCanBeCompared(t *testing.T) {
+	device, other := Device{file: os.Stdin}, Device{file: os.Stdout}
+	known := map[Device]bool{device: true}
+	if !known[device] || known[other] {
+		t.Errorf("the device is known: %t, and another: %t", known[device], known[other])
+	}
+}

@@ -47,16 +47,23 @@ func openInput(bias Bias, debounce time.Duration, request func(uapi.LineConfig) 
 	if refused {
 		l.softDebounce = debounce
 	}
-	l.active, err = l.level()
+	l.active, err = l.level.read()
 	if err != nil {
 		return nil, errors.Join(err, l.Close())
 	}
 	return l, nil
 }
 
-func (l *Line) readLevel() (active bool, err error) {
+// levelReader reads an input's level. It is no func, since that would keep callers from comparing a Line.
+type levelReader interface {
+	read() (active bool, err error)
+}
+
+type kernelLevel struct{ line *os.File }
+
+func (k kernelLevel) read() (active bool, err error) {
 	values := uapi.LineValues{Mask: 1}
-	err = device.Control(l.file, func(fd uintptr) error { return uapi.GetLineValues(fd, &values) })
+	err = device.Control(k.line, func(fd uintptr) error { return uapi.GetLineValues(fd, &values) })
 	return values.Bits == 1, err
 }
 
@@ -79,7 +86,7 @@ func (l *Line) Wait() error {
 	}
 	// The level decides and not the last edge, since a chip can miss edges in a fast bounce.
 	var err error
-	l.active, err = l.level()
+	l.active, err = l.level.read()
 	return err
 }
 

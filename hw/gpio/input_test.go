@@ -30,8 +30,10 @@ func (c *omap) request(config uapi.LineConfig) (*Line, error) {
 	file, edges, err := os.Pipe()
 	c.t.Cleanup(func() { _, _ = file.Close(), edges.Close() })
 	c.edges, c.flags = edges, config.Flags
-	return &Line{file: file, level: func() (bool, error) { return c.high.Load(), nil }}, err
+	return &Line{file: file, level: c}, err
 }
+
+func (c *omap) read() (bool, error) { return c.high.Load(), nil }
 
 func (c *omap) move(levels ...bool) {
 	for _, high := range levels {
@@ -94,4 +96,13 @@ func TestAnAcceptedDebounceIsLeftToTheDriver(t *testing.T) {
 	chip.move(true, false)
 	wantState(t, line, "a press", true)
 	wantState(t, line, "a release", false)
+}
+
+func TestLinesCanBeCompared(t *testing.T) {
+	_, line := openOnOMAP(t, time.Millisecond)
+	_, other := openOnOMAP(t, time.Millisecond)
+	known := map[Line]bool{*line: true, {level: kernelLevel{line.file}}: true}
+	if !known[*line] || known[*other] {
+		t.Errorf("the line is known: %t, and another: %t", known[*line], known[*other])
+	}
 }

@@ -18,7 +18,7 @@ type Line struct {
 	chip os.FileInfo
 
 	active       bool
-	level        func() (active bool, err error)
+	level        levelReader
 	softDebounce time.Duration // zero if the kernel debounces
 }
 
@@ -38,7 +38,6 @@ func request(a Address, activeLow bool, config uapi.LineConfig) (*Line, error) {
 	}
 	defer chip.Close()
 	l := &Line{node: info.node}
-	l.level = l.readLevel
 	l.chip, err = chip.Stat()
 	if err != nil {
 		return nil, err
@@ -56,6 +55,7 @@ func request(a Address, activeLow bool, config uapi.LineConfig) (*Line, error) {
 		return nil, errors.Join(err, unix.Close(int(r.Fd)))
 	}
 	l.file = os.NewFile(uintptr(r.Fd), info.node)
+	l.level = kernelLevel{l.file}
 	return l, nil
 }
 
