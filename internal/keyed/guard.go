@@ -12,6 +12,8 @@ import (
 	"github.com/pion/rtcp"
 	"github.com/pion/rtp"
 	"github.com/pion/srtp/v3"
+
+	"fad/arbiter/wire"
 )
 
 // MaxSenders is how many senders a guard remembers. Beyond it, the one that has been quiet longest is forgotten.
@@ -26,6 +28,7 @@ const (
 	mkiSize = 20
 
 	tagSize      = 16
+	indexSize    = 4 // SRTCP has its index just before the MKI
 	replayWindow = 128
 )
 
@@ -67,7 +70,8 @@ type name struct {
 
 type sender struct {
 	*srtp.Context
-	heard uint64
+	heard       uint64
+	newestIndex uint32 // of its floor messages
 }
 
 type sealer struct {
@@ -175,11 +179,24 @@ func (g *Guard) Open(kind Kind, packet []byte) ([]byte, Refusal) {
 	if refusal := g.decrypt(s, kind, packet); refusal != Accepted {
 		return nil, refusal
 	}
+	if kind == Floor && g.scope == OnNetwork {
+		index := binary.BigEndian.Uint32(packet[at-indexSize:])
+		// The window lets a late packet in, but a server's Granted holds only until its next message.
+		if index < s.newestIndex && isGranted(g.opened) {
+			return nil, Replayed
+		}
+		s.newestIndex = max(s.newestIndex, index)
+	}
 	if g.clock++; !known {
 		g.admit(n, s)
 	}
 	s.heard = g.clock
 	return g.opened, Accepted
+}
+
+func isGranted(contents []byte) bool {
+	messages, _ := wire.Decode(contents)
+	return slices.ContainsFunc(messages, func(m wire.Message) bool { return m.Type == wire.Granted })
 }
 
 func (g *Guard) decrypt(s *sender, kind Kind, packet []byte) Refusal {

@@ -11,6 +11,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"fad/arbiter/wire"
 )
 
 var old, fresh = newKey(bytes.Repeat([]byte{1}, secretSize)), newKey(bytes.Repeat([]byte{2}, secretSize))
@@ -188,4 +190,28 @@ func FuzzOpen(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestOnlyAServersGrantedIsRefusedForBeingOvertaken(t *testing.T) {
+	key, err := Generate(filepath.Join(t.TempDir(), "key"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for scope, want := range map[string]Refusal{OnNetwork: Replayed, "a mesh": Accepted} {
+		var from, to Guard
+		from.Use([]Key{key}, scope)
+		to.Use([]Key{key}, scope)
+		sealed := func(kind wire.Type) []byte {
+			packet, err := wire.Encode(wire.Message{Type: kind, Sender: 1})
+			if err != nil {
+				t.Fatal(err)
+			}
+			return seal(t, &from, Floor, packet)
+		}
+		granted, revoke, idle := sealed(wire.Granted), sealed(wire.Revoke), sealed(wire.Idle)
+		wantOpen(t, &to, Floor, idle, Accepted)
+		wantOpen(t, &to, Floor, revoke, Accepted)
+		wantOpen(t, &to, Floor, granted, want)
+		wantOpen(t, &to, Floor, sealed(wire.Granted), Accepted)
+	}
 }

@@ -33,11 +33,10 @@ type group struct {
 	follows                   followedCall
 
 	// With a server, while it is selected. The mesh is still heard, so that a radio which has lost the server is.
-	server          *participant.Participant
-	onNetwork       bool
-	nat             natKeeper
-	fallback        fallback
-	serverKeepsSSRC bool // its Granted has named the radio's own
+	server    *participant.Participant
+	onNetwork bool
+	nat       natKeeper
+	fallback  fallback
 }
 
 // Select gives up the floor and changes group. A button that is down does not key the new group.
@@ -165,6 +164,7 @@ func (r *Radio) attachServer() {
 		return
 	}
 	g.server, g.onNetwork = participant.New(g.Server.Participant, g.Floor, r.identity.ssrc), true
+	g.server.SetKeyed(len(g.Keys) > 0)
 	l.group, l.floor = g, g.server
 	l.peerFloor, l.peerVoice = g.ServerAt(keyed.Floor), g.ServerAt(keyed.Voice)
 	l.want(Open{Network: g.network, Floor: g.Server.OwnFloor, Voice: g.Server.OwnMedia})
@@ -174,7 +174,7 @@ func (r *Radio) detachServer() {
 	g, l := r.group, r.toServer
 	r.replaceLink(l, Open{})
 	l.group, l.floor = nil, nil
-	g.server, g.onNetwork, g.nat, g.fallback, g.serverKeepsSSRC = nil, false, natKeeper{}, fallback{}, false
+	g.server, g.onNetwork, g.nat, g.fallback = nil, false, natKeeper{}, fallback{}
 }
 
 // guardName tells a radio's guards apart. They outlive a group's run, to know replays.
@@ -203,6 +203,9 @@ func (r *Radio) useKeys(g *group) {
 	}
 	if g == r.group {
 		r.toServer.guard = r.guardOf(guardName{kind: ToServer}, g.Keys, keyed.OnNetwork)
+	}
+	if g.server != nil {
+		g.server.SetKeyed(len(g.Keys) > 0)
 	}
 	r.counters.ForgetProblems()
 }

@@ -8,7 +8,6 @@ import (
 	"fad/arbiter"
 	"fad/arbiter/wire"
 	"fad/internal/keyed"
-	"fad/queue"
 )
 
 // identity is the radio's SSRC, and what it needs to tell its own packets from those of a radio with the same one.
@@ -70,21 +69,6 @@ func (r *Radio) voiceSSRC() wire.SSRC {
 		return r.group.server.AudioSSRC()
 	}
 	return r.identity.ssrc
-}
-
-// isReplayedGrant reports whether a keyed Granted was made for another radio. All in a call have one key, so only the
-// SSRC in it can tell. One that is not the radio's own counts as assigned, unless there is a sign against that.
-func (r *Radio) isReplayedGrant(m *wire.Message) bool {
-	g := r.group
-	if m.Type != wire.Granted || !m.Subject.Present || len(g.Keys) == 0 {
-		return false
-	}
-	if m.Subject.Value == r.identity.ssrc {
-		g.serverKeepsSSRC = true
-		return false
-	}
-	isAnotherTalkers := slices.ContainsFunc(g.server.Status().Talkers, func(t queue.Request) bool { return t.SSRC == m.Subject.Value })
-	return g.serverKeepsSSRC || isAnotherTalkers || !g.server.Asking()
 }
 
 // avoidCollision takes a new SSRC if another radio sends under this one's, and reports whether the packet can be used.

@@ -19,58 +19,22 @@ func (s *otherServer) keyCall() func(*sim.Radio) {
 }
 
 func TestVoiceGoesUnderTheSSRCThatGrantedAssigns(t *testing.T) {
-	for _, isKeyed := range []bool{false, true} {
-		t.Run(fmt.Sprint("keyed ", isKeyed), func(t *testing.T) {
-			s := newOtherServer(t)
-			var changes []func(*sim.Radio)
-			if isKeyed {
-				changes = append(changes, s.keyCall())
+	s := newOtherServer(t)
+	a := s.member("a")
+	for _, s.assigns = range []wire.SSRC{0x700, 0x701, 0x700} {
+		s.packets = nil
+		s.talk(a)
+		a.SetButton("button", false)
+		s.wait(100 * ms)
+		frames := s.sentTo(radio.ToServer, a)
+		if len(frames) == 0 {
+			t.Fatal("no voice was sent")
+		}
+		for _, p := range frames {
+			if ssrc := wire.SSRC(keyed.Voice.SSRCOf(p.Bytes)); ssrc != s.assigns {
+				t.Fatalf("voice under %v, want %v", ssrc, s.assigns)
 			}
-			a := s.member("a", changes...)
-			for _, s.assigns = range []wire.SSRC{0x700, 0x701, 0x700} {
-				s.packets = nil
-				s.talk(a)
-				a.SetButton("button", false)
-				s.wait(100 * ms)
-				frames := 0
-				for _, p := range s.sentTo(radio.ToServer, a) {
-					contents, refusal := s.guard.Open(keyed.Voice, p.Bytes)
-					if _, isHello := keyed.ParseHello(keyed.Voice, contents); isHello {
-						continue
-					}
-					frames++
-					if ssrc := wire.SSRC(keyed.Voice.SSRCOf(p.Bytes)); ssrc != s.assigns || refusal != keyed.Accepted {
-						t.Fatalf("voice under %v, want %v; refusal %d", ssrc, s.assigns, refusal)
-					}
-				}
-				if frames == 0 {
-					t.Fatal("no voice was sent")
-				}
-			}
-		})
-	}
-}
-
-func TestAKeyedGrantForAnotherRadioOpensNothing(t *testing.T) {
-	for name, sign := range map[string]func(*otherServer, *sim.Radio){
-		"that radio talks": func(s *otherServer, a *sim.Radio) {
-			s.say(a, wire.Message{Type: wire.Taken, GrantedParty: "b", Subject: wire.Some[wire.SSRC](9)})
-		},
-		"the server assigns no SSRCs": func(s *otherServer, a *sim.Radio) {
-			s.talk(a)
-			a.SetButton("button", false)
-			s.wait(100 * ms)
-		},
-	} {
-		t.Run(name, func(t *testing.T) {
-			s := newOtherServer(t)
-			a := s.member("a", s.keyCall())
-			sign(s, a)
-			s.dead = true
-			a.SetButton("button", true)
-			s.say(a, wire.Message{Type: wire.Granted, Subject: wire.Some[wire.SSRC](9)})
-			s.wantMic(a, false)
-		})
+		}
 	}
 }
 

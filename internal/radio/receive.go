@@ -83,8 +83,6 @@ func (r *Radio) receiveMessages(l *link, from netip.Addr, datagram []byte) {
 		// A Granted may have its grantee's SSRC in the header (TS 24.380 clause 7.2.3.5.7).
 		grantsMe := m.Type == wire.Granted && m.User == r.group.Floor.User
 		switch {
-		case l == r.toServer && r.isReplayedGrant(m):
-			continue
 		case l == r.toServer: // some servers put the radio's own SSRC in the header, which is no collision
 		case !grantsMe && !r.avoidCollision(m.Sender):
 			continue

@@ -23,6 +23,7 @@ var (
 type otherServer struct {
 	*rig
 	roundTrip  time.Duration
+	ssrc       wire.SSRC
 	dead       bool
 	deafTo     *sim.Radio
 	neverAcks  bool
@@ -33,7 +34,7 @@ type otherServer struct {
 }
 
 func newOtherServer(t *testing.T) *otherServer {
-	s := &otherServer{rig: newRig(t), roundTrip: 20 * ms}
+	s := &otherServer{rig: newRig(t), roundTrip: 20 * ms, ssrc: 0x500}
 	record := s.OnPacket
 	s.OnPacket = func(p sim.Packet) {
 		record(p)
@@ -53,6 +54,7 @@ func (s *otherServer) answer(p sim.Packet) {
 	m := messages[0]
 	s.received = append(s.received, m.Type)
 	reply := func(answer wire.Message) {
+		answer.Sender = s.ssrc
 		if s.echoesSSRC {
 			answer.Sender = m.Sender
 		}

@@ -139,7 +139,7 @@ func (p *Participant) loseServer() {
 	if !p.contact.lost {
 		p.notify(ServerLost, wire.Reject{})
 	}
-	p.contact.lost = true
+	p.contact.lost, p.replays.isInDoubt = true, true
 	if p.Asking() {
 		p.begin(PendingRelease)
 	} else {

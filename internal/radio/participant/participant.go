@@ -115,6 +115,7 @@ type Participant struct {
 	retry               alarm.Alarm // for the tries between those
 	t132, t134, warning alarm.Alarm
 	contact             contact
+	replays             replays
 	talkers             []talker
 	formers             []former
 }

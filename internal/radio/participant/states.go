@@ -14,9 +14,10 @@ import (
 // What the server says: a function for each state, a case for each clause.
 
 func (p *Participant) receive(m *wire.Message) {
-	if p.state == arbiter.StartStop {
+	if p.state == arbiter.StartStop || p.isGrantForAnother(m) {
 		return
 	}
+	p.replays.noteSender(m.Sender)
 	if m.Source == wire.Some(wire.FromNonControlling) { // a partner's own Ack says nothing of the primary
 		return
 	}
@@ -217,12 +218,15 @@ func (p *Participant) enterQueued(m *wire.Message) {
 }
 
 func (p *Participant) takeGrant(m *wire.Message) {
-	if !p.button {
+	switch {
+	case !p.button:
 		p.offer(m)
-		return
+	case !p.trusts(m.Subject.Value):
+		p.begin(arbiter.PendingRequest)
+	default:
+		p.enter(arbiter.HasPermission)
+		p.noteGrant(m)
 	}
-	p.enter(arbiter.HasPermission)
-	p.noteGrant(m)
 }
 
 func (p *Participant) offer(m *wire.Message) {

@@ -37,6 +37,7 @@ func (p *Participant) enter(state arbiter.State) {
 
 func (p *Participant) begin(state arbiter.State) {
 	p.enter(state)
+	p.outdateGrants()
 	p.startRepeating()
 }
 
@@ -57,6 +58,8 @@ func (p *Participant) press() {
 	case p.state == arbiter.StartStop:
 		p.notify(arbiter.Denied, wire.Reject{Cause: wire.DenyNoResources, Phrase: "no link"})
 	case p.contact.lost: // the radio tells its user to wait
+	case p.t132 != alarm.Off && !p.trusts(p.grant.audioSSRC):
+		p.begin(arbiter.PendingRequest)
 	case p.t132 != alarm.Off: // clause 6.2.4.9.12
 		p.enter(arbiter.HasPermission)
 		p.timeTalk()
@@ -124,6 +127,7 @@ func (p *Participant) startRepeating() {
 func (p *Participant) repeatOrGiveUp() {
 	pause, limit := p.repetition()
 	if p.sent >= limit && p.state == PendingRelease && !p.hasHeartbeat() { // some servers answer only a talker's Release
+		p.replays.isInDoubt = true
 		p.enter(arbiter.HasNoPermission)
 		return
 	}
@@ -182,6 +186,7 @@ func (p *Participant) disconnect() {
 		p.withdraw()
 		p.notify(arbiter.Dropped, wire.Reject{})
 	}
+	p.replays.isInDoubt = p.replays.isInDoubt || p.state == PendingRelease
 	p.dropTalkers(func(*talker) bool { return true })
 	p.enter(arbiter.StartStop)
 	p.contact, p.sequence = contact{}, sequence{}
