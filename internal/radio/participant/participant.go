@@ -109,6 +109,7 @@ type Participant struct {
 
 	dual, overridden bool          // the clause's indications: it overrides another talker; is overridden by one
 	trustFrom        time.Duration // before then, an Idle in a talk burst is no restart of the server
+	stragglersUntil  time.Duration // before then, a grant or a place is left over from the request that has ended
 
 	repeat              alarm.Alarm // T100, T101 or T104, by the state
 	sent                int         // C100, C101 or C104

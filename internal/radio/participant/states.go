@@ -67,7 +67,11 @@ func reject(m *wire.Message) wire.Reject {
 
 // inHasNoPermission takes a grant or a place that call control asked for. Only a fresh press uses it.
 func (p *Participant) inHasNoPermission(m *wire.Message) {
-	switch able := !p.floor.ReceiveOnly && !p.standby && !p.contact.lost; {
+	able := !p.floor.ReceiveOnly && !p.standby && !p.contact.lost
+	isLeftOver := p.now < p.stragglersUntil
+	switch {
+	case isLeftOver && (m.Type == wire.Granted || hasPlace(m)): // the Request may have overtaken the Release
+		p.sendRelease(false)
 	case m.Type == wire.Granted && able:
 		p.offer(m)
 	case m.Type == wire.Revoke || m.Type == wire.Granted:
@@ -122,7 +126,7 @@ func (p *Participant) inHasPermission(m *wire.Message) {
 			p.notify(Overridden, wire.Reject{})
 		}
 		p.overridden = true
-	case m.Type == wire.Idle && p.now-p.grant.at < overtaking: // it is older than the Granted, or the next probe tells
+	case (m.Type == wire.Idle || hasPlace(m)) && p.now-p.grant.at < overtaking: // it is older than the Granted, or the next probe tells
 	case m.Type == wire.Idle && p.now >= p.trustFrom: // the server has restarted, or heard no media
 		p.trustFrom = p.now + 3*p.Timers.T103
 		p.begin(arbiter.PendingRequest)
@@ -201,8 +205,18 @@ func (p *Participant) inQueued(m *wire.Message) {
 	case isQueued(m): // clause 6.2.4.9.7
 		p.enterQueued(m)
 	case m.Type == wire.QueuePositionInfo, m.Type == wire.Idle && !m.Indicator.Value.Has(wire.DualFloor): // clause 6.2.4.9.8: the server has lost the request
-		p.begin(arbiter.PendingRequest)
+		p.askAgain()
 	}
+}
+
+// askAgain makes no request that the user has not made.
+func (p *Participant) askAgain() {
+	if p.button || p.floor.PressAgain {
+		p.begin(arbiter.PendingRequest)
+		return
+	}
+	p.enter(arbiter.HasNoPermission)
+	p.notify(arbiter.Dropped, wire.Reject{})
 }
 
 func (p *Participant) enterQueued(m *wire.Message) {

@@ -23,6 +23,9 @@ func (p *Participant) enter(state arbiter.State) {
 	if state != arbiter.HasPermission && state != PendingRelease {
 		p.dual = false
 	}
+	if state == arbiter.HasNoPermission && (p.Asking() || p.state == PendingRelease) {
+		p.stragglersUntil = p.now + overtaking
+	}
 	was := p.state
 	p.state, p.overridden = state, false
 	if state == was {
