@@ -16,6 +16,9 @@ const (
 	// Tries are close together, so that loss cannot take them all before patience ends.
 	betweenTries = 40 * time.Millisecond
 	patience     = 1400 * time.Millisecond
+	// The first tries wait until their answers can be back, or a whole crowd would be asked before the first answer
+	// came. Chance leaves three in a row unanswered about once in 1000 times.
+	patientTries = 3
 	// A talker that has been told goes on asking at this pace.
 	betweenLateTries = 500 * time.Millisecond
 	// A round trip over slowTrip leaves too few tries, so patience grows with it, up to that for slowestTrip.
@@ -85,11 +88,24 @@ func (r *Roster) askAudience(now time.Duration) (odds int) {
 		const halvingsToOne = 8
 		halvings, wait = a.tries%(halvingsToOne+1), betweenLateTries
 	case a.tries == 0:
-		wait += min(r.tripToAllowFor(now), slowTrip)
+		trip := r.tripToAllowFor(now)
+		wait += trip
+		a.extendPatience(trip - slowTrip)
+	case a.tries < patientTries && r.oddsAfter(a.tries-1) > 1: // the last try may have failed by chance
+		wait = max(wait, r.tripToAllowFor(now)*5/4)
+		a.extendPatience(wait - betweenTries)
 	}
 	a.tries++
 	a.nextAsk = alarm.At(now + wait)
-	return max((r.size-1)>>halvings, 1)
+	return r.oddsAfter(halvings)
+}
+
+func (r *Roster) oddsAfter(halvings int) int { return max((r.size-1)>>halvings, 1) }
+
+// extendPatience keeps a wait for answers from taking the time of later tries.
+func (a *audience) extendPatience(by time.Duration) {
+	at, _ := a.giveUp.When()
+	a.giveUp = alarm.At(at + max(by, 0))
 }
 
 // silenceIsTelling is false while a radio may be near that hears without saying so.
