@@ -2,12 +2,14 @@ package sim
 
 import (
 	"fmt"
+	"net/netip"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 
 	"fad/arbiter/wire"
+	"fad/internal/radio"
 	"fad/internal/radio/call"
 	"fad/internal/schema"
 	"fad/internal/settings"
@@ -47,54 +49,60 @@ func parseClock(text string) (shown time.Time, ok bool) {
 	return trueStart.Add(offset), err == nil
 }
 
-func (sc *Scenario) groupTable() settings.Table {
-	id := settings.Value("group_id", &sc.Calls.ID, schema.GroupID)
-	presence := settings.Value("presence", &sc.Presence, settings.Bool)
-	return settings.Table{Settings: slices.Concat(schema.Policy(&sc.Floor), []settings.Setting{id, presence}, schema.GroupCallPolicy(&sc.Calls))}
-}
-
 func (sc *Scenario) timersTable() settings.Table {
 	floor, calls := schema.Timers(&sc.Floor.Timers), schema.GroupCallTimers(&sc.Calls.Timers)
+	private := schema.PrivateCallTimers(&sc.Private.Calls)
 	return settings.Table{
-		Settings: append(slices.Concat(floor.Settings, calls.Settings), settings.Value("adapt", &sc.Adapt, settings.Bool)),
+		Settings: append(slices.Concat(floor.Settings, calls.Settings, private), settings.Value("adapt", &sc.Adapt, settings.Bool)),
 		Check:    func(p settings.Place) { floor.Check(p); calls.Check(p) },
 	}
 }
 
+// Private is the private calls of every radio that has call control.
+type Private struct {
+	Enabled bool
+	Calls   call.PrivateConfig
+}
+
+func (v *Private) table() settings.Table {
+	return settings.Table{Settings: append(schema.PrivateCallPolicy(&v.Calls), settings.Value("enabled", &v.Enabled, settings.Bool))}
+}
+
+const needsGroupID = `has no meaning without call control: add group_id = "sip:crew@example.org" under [group]`
+
 func (sc *Scenario) checkCalls(p settings.Place) {
-	const needsID = `has no meaning without call control: add group_id = "sip:crew@example.org" under [group]`
-	hasCalls := sc.Calls.ID != ""
-	for _, name := range settings.Names(schema.GroupCallPolicy(&sc.Calls)) {
-		if key := p.Key("group").Key(name); key.Given() && !hasCalls {
-			key.Errorf(needsID)
-		}
+	if p.Key("private_calls").Given() && !slices.ContainsFunc(sc.groups(), Group.hasCalls) {
+		p.Key("private_calls").Errorf(needsGroupID)
 	}
-	lacksCalls := map[string]bool{}
 	for i, r := range sc.Radios {
-		lacksCalls[r.Name] = r.lacksCallControl()
-		if r.CallControl.Value && !hasCalls {
-			p.Key("radio").Item(i).Key("call_control").Errorf(needsID)
+		if r.CallControl.Value && !slices.ContainsFunc(sc.groupsOf(r), Group.hasCalls) {
+			p.Key("radio").Item(i).Key("call_control").Errorf(needsGroupID)
 		}
 	}
+	members := sc.membersByName()
 	for i, e := range sc.Events {
+		r, isPrivate := members[e.Radio], slices.Contains(privateActions, e.Do)
 		switch at := p.Key("event").Item(i); {
-		case e.Do != Alert && e.Do != AlertOff:
-		case !hasCalls:
-			at.Errorf("%s "+needsID, e.Do)
-		case lacksCalls[e.Radio]:
+		case e.Do != Alert && e.Do != AlertOff && !isPrivate:
+		case !slices.ContainsFunc(sc.groupsOf(r), Group.hasCalls):
+			at.Errorf("%s "+needsGroupID, e.Do)
+		case r.lacksCallControl():
 			at.Errorf("%s needs call control, and %s has call_control = false", e.Do, e.Radio)
+		case isPrivate && !sc.Private.Enabled:
+			at.Errorf("%s needs private calls: remove enabled = false under [private_calls]", e.Do)
 		}
 	}
 }
 
 func (r Member) lacksCallControl() bool { return r.CallControl == wire.Some(false) }
 
-// callsOf is the call control of one member, if it has any.
-func (sc *Scenario) callsOf(r Member) call.GroupConfig {
-	if sc.Calls.ID == "" || r.lacksCallControl() {
-		return call.GroupConfig{}
+// privateCallsOf is the private calls of one member, if it has any.
+func (sc *Scenario) privateCallsOf(r Member, peers map[wire.UserID]netip.Addr) radio.Private {
+	hasCalls := slices.ContainsFunc(sc.groupsOf(r), Group.hasCalls) && !r.lacksCallControl()
+	if !hasCalls || !sc.Private.Enabled {
+		return radio.Private{}
 	}
-	calls := sc.Calls
+	calls := sc.Private.Calls
 	calls.User = wire.UserID(r.Name)
-	return calls
+	return radio.Private{Enabled: true, Calls: calls, MediaPort: privateMediaPort, FloorPort: privateFloorPort, Peers: peers}
 }

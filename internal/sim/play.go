@@ -3,10 +3,13 @@ package sim
 import (
 	"cmp"
 	"math/rand/v2"
+	"net/netip"
 	"slices"
+	"time"
 
 	"fad/arbiter/wire"
 	"fad/internal/event"
+	"fad/internal/radio"
 	"fad/queue"
 )
 
@@ -29,20 +32,13 @@ func (sc *Scenario) Start() *Play {
 	p := &Play{Scenario: sc, ssrcs: stream(1), byName: map[string]*Radio{}}
 	p.air = air{sc.Channel, &p.Clock, stream(2), map[path]bool{}, map[path]span{}}
 	p.Medium = p.air.carry
-	for _, r := range sc.allRadios() {
-		cfg := sc.Floor
-		cfg.User, cfg.Priority, cfg.ReceiveOnly = wire.UserID(r.Name), r.Priority, r.ReceiveOnly
-		if r.Recovery.Present {
-			cfg.Recovery = r.Recovery.Value
-		}
-		radio := p.Add(r.Name, cfg)
-		radio.Group().Calls, radio.Epoch = sc.callsOf(r), cmp.Or(r.Clock, trueStart)
-		radio.Group().Presence, radio.Config.Adapt = sc.Presence, sc.Adapt
-		if r.Presence.Present {
-			radio.Group().Presence = r.Presence.Value
-		}
-		p.byName[r.Name] = radio
-		p.At(0, func() { p.boot(radio) })
+	peers := map[wire.UserID]netip.Addr{}
+	for _, member := range sc.allRadios() {
+		r := p.Add(member.Name, sc.Floor)
+		r.Config.Groups, r.Config.Private, r.Config.Adapt = sc.configuredGroups(member), sc.privateCallsOf(member, peers), sc.Adapt
+		r.Epoch = cmp.Or(member.Clock, trueStart)
+		p.byName[r.Name], peers[wire.UserID(r.Name)] = r, r.Address
+		p.At(0, func() { p.boot(r) })
 	}
 	for _, e := range slices.Concat(sc.Events, sc.Load.events(sc, stream(3))) {
 		p.At(e.At, func() { p.do(e) })
@@ -55,7 +51,36 @@ func (p *Play) Finish() { p.RunUntil(p.Scenario.Duration) }
 
 func (p *Play) boot(r *Radio) { r.Boot(wire.SSRC(1 + p.ssrcs.Uint32N(1<<32-1))) }
 
+// refused is the event for a command that a radio will not carry out.
+const refused event.Kind = "refused"
+
+// command gives a radio a command that `fad ctl` would wait for an answer to.
+func (p *Play) command(e Event) {
+	p.byName[e.Radio].Do(func(core *radio.Radio, now time.Duration) {
+		var err error
+		switch e.Do {
+		case Select:
+			err = core.Select(now, e.Group)
+		case Call:
+			err = core.CallPrivately(now, wire.UserID(e.To), e.Manual)
+		case Answer:
+			err = core.Answer(now)
+		case HangUp:
+			err = core.HangUp(now)
+		case PrivateEmergency, PrivateEmergencyOff:
+			err = core.SetPrivateEmergency(now, e.Do == PrivateEmergency)
+		}
+		if err != nil {
+			p.Report(event.Event{Kind: refused, Radio: e.Radio, Type: string(e.Do), Reason: err.Error()})
+		}
+	})
+}
+
 func (p *Play) do(e Event) {
+	if e.Do == Select || slices.Contains(privateActions, e.Do) {
+		p.command(e)
+		return
+	}
 	radio := p.byName[e.Radio]
 	if call, setsCall := calls[e.Do]; setsCall {
 		radio.SetCall(call)

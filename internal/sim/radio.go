@@ -25,15 +25,21 @@ type Radio struct {
 	Encoder Encoder
 	Mic     bool // as the radio has last reported it
 
-	world   *World
-	core    *radio.Radio
-	booting bool
-	button  bool // as the radio has last reported it
-	open    []radio.Open
-	noLink  bool
-	stall   *stall
-	wake    wire.Optional[time.Duration]
-	inbox   []byte // the radio may change what it is given, and other radios get the same packet
+	OnEffect func(radio.Effect) // optional; it sees each effect before it is carried out
+
+	world    *World
+	core     *radio.Radio
+	memory   radio.Memory
+	pending  *radio.Config // reloaded, and not yet taken up
+	talksIn  netip.Addr    // the group of its last voice, or the lower address of a private call's two
+	booting  bool
+	button   bool // as the radio has last reported it
+	open     []radio.Open
+	noLink   bool
+	nextOpen map[radio.Link]error
+	stall    *stall
+	wake     wire.Optional[time.Duration]
+	inbox    []byte // the radio may change what it is given, and other radios get the same packet
 }
 
 // Where simulated packets go, as a capture shows them.
@@ -43,7 +49,10 @@ var (
 	playerAt     = netip.MustParseAddrPort("127.0.0.1:6002")
 )
 
-const mediaPort, floorPort = 5004, 5006
+const (
+	mediaPort, floorPort               = 5004, 5006
+	privateMediaPort, privateFloorPort = 5010, 5012
+)
 
 var errNoCarrier = errors.New("the interface has no carrier")
 
@@ -61,11 +70,17 @@ func (w *World) Add(name string, floor arbiter.Config) *Radio {
 // AddPlayer has the radio play what it hears, to World.OnPacket. Call it before Boot.
 func (r *Radio) AddPlayer() { r.Config.Playback = playerAt }
 
-// Group is the radio's one group.
+// Group is the first group of the radio's config.
 func (r *Radio) Group() *radio.Group { return &r.Config.Groups[0] }
 
 // Boot starts the radio afresh, under an SSRC. After a collision it takes one that follows from that.
 func (r *Radio) Boot(ssrc wire.SSRC) {
+	r.memory = radio.Memory{}
+	r.Restart(ssrc)
+}
+
+// Restart is Boot with the memory that the radio has last asked to have kept.
+func (r *Radio) Restart(ssrc wire.SSRC) {
 	r.Crash()
 	nextSSRC := func() wire.SSRC {
 		taken := ssrc
@@ -74,7 +89,7 @@ func (r *Radio) Boot(ssrc wire.SSRC) {
 	}
 	random := rand.New(rand.NewPCG(uint64(ssrc), uint64(r.world.now)))
 	wallClock := func() time.Time { return r.Epoch.Add(r.world.now) }
-	r.core = radio.New(r.world.now, r.Config, radio.Memory{}, radio.World{NewSSRC: nextSSRC, Random: random.Uint32N, WallClock: wallClock})
+	r.core = radio.New(r.world.now, r.Config, r.memory, radio.World{NewSSRC: nextSSRC, Random: random.Uint32N, WallClock: wallClock})
 	r.booting = true
 	r.carryOut()
 	r.booting = false
@@ -82,7 +97,7 @@ func (r *Radio) Boot(ssrc wire.SSRC) {
 
 // Crash stops the radio without a word, and lets go of its buttons.
 func (r *Radio) Crash() {
-	r.core, r.open, r.stall, r.wake.Present = nil, nil, nil, false
+	r.core, r.open, r.stall, r.pending, r.wake.Present = nil, nil, nil, nil, false
 	if r.Mic {
 		r.report(event.OfEffect(arbiter.Mic{Open: false}))
 	}
@@ -101,6 +116,14 @@ func (r *Radio) Do(input func(core *radio.Radio, now time.Duration)) {
 		input(r.core, r.world.now)
 		r.carryOut()
 	}
+}
+
+// Reload gives the radio a new config, which becomes Config once the radio takes it up.
+func (r *Radio) Reload(cfg radio.Config) {
+	r.Do(func(core *radio.Radio, now time.Duration) {
+		r.pending = &cfg
+		core.Reload(now, cfg)
+	})
 }
 
 // SetButton moves one of the radio's buttons.
@@ -150,7 +173,8 @@ func (r *Radio) hear(p Packet) {
 func (r *Radio) Deliver(port radio.Port, datagram []byte) {
 	var from netip.AddrPort
 	if port.Link == radio.ToServer {
-		from = r.Group().ServerAt(port.Kind)
+		hasServer := func(g radio.Group) bool { return g.Server.Address.IsValid() }
+		from = r.Config.Groups[max(slices.IndexFunc(r.Config.Groups, hasServer), 0)].ServerAt(port.Kind)
 	}
 	r.deliver(port, from, datagram)
 }
@@ -215,6 +239,9 @@ func (r *Radio) Peers() (peers radio.Peers) {
 
 func (r *Radio) carryOut() {
 	for effect := r.core.NextEffect(); effect != nil; effect = r.core.NextEffect() {
+		if r.OnEffect != nil {
+			r.OnEffect(effect)
+		}
 		switch e := effect.(type) {
 		case *radio.Send:
 			r.send(e)
@@ -228,14 +255,30 @@ func (r *Radio) carryOut() {
 			r.openLink(e)
 		case radio.Close:
 			r.open = slices.DeleteFunc(r.open, func(open radio.Open) bool { return open.Link == e.Link })
+		case radio.Remember:
+			r.memory = e.Memory
 		case radio.Adopt:
+			if r.pending != nil {
+				r.Config, r.pending = *r.pending, nil
+			}
 			r.core.Adopted(r.world.now, nil)
 		}
 	}
 	r.setAlarm()
 }
 
+// FailNextOpen has the radio's next try to open a link fail.
+func (r *Radio) FailNextOpen(link radio.Link, err error) {
+	r.nextOpen = map[radio.Link]error{link: err}
+}
+
 func (r *Radio) openLink(open radio.Open) {
+	err := r.nextOpen[open.Link]
+	if err != nil {
+		r.nextOpen = nil
+		r.core.Opened(r.world.now, open.Link, netip.Addr{}, err)
+		return
+	}
 	if open.Link.IsMulticast() && r.noLink {
 		r.core.Opened(r.world.now, open.Link, netip.Addr{}, errNoCarrier)
 		return
@@ -254,6 +297,12 @@ func (r *Radio) send(s *radio.Send) {
 		p.To = r.open[slices.IndexFunc(r.open, func(open radio.Open) bool { return open.Link == s.Link })].At(s.Kind)
 	case isOnAir(s.Link):
 		p.To = s.To
+	}
+	if p.Kind == keyed.Voice && p.To.IsValid() {
+		r.talksIn = p.To.Addr()
+		if s.Link == radio.PrivateMedia && r.Address.Less(r.talksIn) {
+			r.talksIn = r.Address
+		}
 	}
 	r.world.transmit(p)
 }

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"slices"
 	"text/tabwriter"
 
 	"fad/internal/event"
@@ -31,7 +32,7 @@ func (p *Play) WriteReport(out io.Writer) error {
 	buffered := bufio.NewWriter(out)
 	steps.write(buffered, p.Radios)
 	chart.write(buffered)
-	score.write(buffered, p.Scenario.Calls.ID != "")
+	score.write(buffered, slices.ContainsFunc(p.Scenario.groups(), Group.hasCalls))
 	return buffered.Flush()
 }
 

@@ -6,7 +6,6 @@ import (
 	"strings"
 	"time"
 
-	"fad/arbiter"
 	"fad/arbiter/wire"
 	"fad/internal/radio/call"
 	"fad/internal/schema"
@@ -27,10 +26,11 @@ type Scenario struct {
 	Events   []Event
 	Channel  Channel
 	Load     Load
-	Floor    arbiter.Config
-	Calls    call.GroupConfig // without an ID, no radio has call control
-	Presence bool
 	Adapt    bool
+
+	Group           // the first, whose timers are those of all
+	Others  []Group // the further groups
+	Private Private
 }
 
 // Member is one member of the group.
@@ -38,6 +38,7 @@ type Member struct {
 	Name        string
 	Priority    uint8
 	ReceiveOnly bool
+	Groups      []string            // those in its config; if empty, all
 	Recovery    wire.Optional[bool] // else the group's
 	Presence    wire.Optional[bool] // else the group's
 	CallControl wire.Optional[bool] // else the group's
@@ -65,6 +66,21 @@ const (
 	LinkUp        Action = "link-up"
 	Stall         Action = "stall"
 	Resume        Action = "resume"
+
+	Select              Action = "select"
+	Call                Action = "call"
+	Answer              Action = "answer"
+	HangUp              Action = "hang-up"
+	PrivateEmergency    Action = "private-emergency"
+	PrivateEmergencyOff Action = "private-emergency-off"
+)
+
+var (
+	privateActions = []Action{Call, Answer, HangUp, PrivateEmergency, PrivateEmergencyOff}
+	actions        = append([]Action{
+		Press, Release, Emergency, ImminentPeril, Normal, Alert, AlertOff, Select,
+		Crash, Boot, Partition, Deafen, Heal, LinkDown, LinkUp, Stall, Resume,
+	}, privateActions...)
 )
 
 // Event is one thing that a user or the air does.
@@ -73,7 +89,9 @@ type Event struct {
 	Do     Action
 	Radio  string
 	Button string // tells a radio's buttons apart
-	To     string // the one radio that Deafen takes away; if empty, all
+	To     string // whom Call calls, or the one radio that Deafen takes away
+	Manual bool   // the call rings
+	Group  string // to select
 	Sides  [][]string
 }
 
@@ -95,7 +113,8 @@ func read(file *settings.File) (*Scenario, []string, error) {
 // NewScenario returns a scenario with the defaults and no radios.
 func NewScenario() *Scenario {
 	return &Scenario{
-		Seed: 1, Presence: true, Adapt: true, Floor: schema.DefaultFloor(), Calls: call.DefaultGroupConfig(), Load: Load{Talk: 4 * time.Second},
+		Seed: 1, Adapt: true, Group: defaultGroup(), Load: Load{Talk: 4 * time.Second},
+		Private: Private{Enabled: true, Calls: call.DefaultPrivateConfig()},
 		Channel: Channel{
 			Delay: 10 * time.Millisecond, ReorderDelay: 30 * time.Millisecond,
 			BurstLength: 100 * time.Millisecond, BurstScope: EachReceiver,
@@ -106,6 +125,7 @@ func NewScenario() *Scenario {
 var share = settings.Float(0, 1)
 
 func (sc *Scenario) table() settings.Table {
+	var groups []Group
 	return settings.Table{
 		Settings: []settings.Setting{
 			settings.Value("duration", &sc.Duration, settings.Duration(time.Millisecond, longest)).Required(`"10s"`),
@@ -114,10 +134,14 @@ func (sc *Scenario) table() settings.Table {
 			settings.Sections("event", &sc.Events, maxEvents, Event{}, (*Event).table),
 			settings.Section("channel", sc.Channel.table()),
 			settings.Section("load", sc.Load.table()),
-			settings.Section("group", sc.groupTable()),
+			settings.Sections("group", &groups, maxGroups, defaultGroup(), (*Group).table),
+			settings.Section("private_calls", sc.Private.table()),
 			settings.Section("timers", sc.timersTable()),
 		},
-		Check: sc.check,
+		Check: func(p settings.Place) {
+			sc.takeGroups(p.Key("group"), groups)
+			sc.check(p)
+		},
 	}
 }
 
@@ -127,6 +151,7 @@ func (r *Member) table() settings.Table {
 			settings.Value("name", &r.Name, settings.Text[string](64)).Required(`"r1"`),
 			settings.Value("priority", &r.Priority, schema.Priority),
 			settings.Value("receive_only", &r.ReceiveOnly, settings.Bool),
+			settings.List("groups", &r.Groups, schema.Name),
 			settings.Value("recovery", &r.Recovery.Value, settings.Bool),
 			settings.Value("presence", &r.Presence.Value, settings.Bool),
 			settings.Value("call_control", &r.CallControl.Value, settings.Bool),
@@ -144,10 +169,12 @@ func (e *Event) table() settings.Table {
 	return settings.Table{
 		Settings: []settings.Setting{
 			settings.Value("at", &e.At, settings.Duration(0, longest)).Required(`"1s"`),
-			settings.Value("do", &e.Do, settings.Choice(Press, Release, Emergency, ImminentPeril, Normal, Alert, AlertOff, Crash, Boot, Partition, Deafen, Heal, LinkDown, LinkUp, Stall, Resume)).Required(`"press"`),
+			settings.Value("do", &e.Do, settings.Choice(actions...)).Required(`"press"`),
 			settings.Value("radio", &e.Radio, settings.Text[string](64)),
 			settings.Value("button", &e.Button, settings.Text[string](64)),
 			settings.Value("to", &e.To, settings.Text[string](64)),
+			settings.Value("manual", &e.Manual, settings.Bool),
+			settings.Value("group", &e.Group, schema.Name),
 			settings.Lists("sides", &e.Sides, settings.Text[string](64)),
 		},
 		Check: e.check,
@@ -155,34 +182,36 @@ func (e *Event) table() settings.Table {
 }
 
 func (e *Event) check(p settings.Place) {
-	movesButton := e.Do == Press || e.Do == Release
-	if e.Do != "" && !movesButton && p.Key("button").Given() {
-		p.Key("button").Errorf("has no meaning for %s: remove it", e.Do)
-	}
-	switch to := p.Key("to"); {
-	case e.Do == "" || e.To == "":
-	case e.Do != Deafen:
-		to.Errorf("has no meaning for %s: remove it", e.Do)
-	case e.To == e.Radio:
-		to.Errorf("is the radio itself: name the one that %s no longer hears", e.Radio)
+	if e.Do == "" {
+		return
 	}
 	for _, key := range []struct {
-		name, example string
-		needed        bool
-	}{{"radio", `"r1"`, e.Do != Partition && e.Do != Heal}, {"sides", `[["r1"], ["r2", "r3"]]`, e.Do == Partition}} {
+		name, example    string
+		needed, optional bool
+	}{
+		{name: "radio", example: `"r1"`, needed: e.Do != Partition && e.Do != Heal},
+		{name: "button", optional: e.Do == Press || e.Do == Release},
+		{name: "to", example: `"r2"`, needed: e.Do == Call, optional: e.Do == Deafen},
+		{name: "manual", optional: e.Do == Call},
+		{name: "group", example: `"fire"`, needed: e.Do == Select},
+		{name: "sides", example: `[["r1"], ["r2", "r3"]]`, needed: e.Do == Partition},
+	} {
 		switch {
-		case e.Do == "":
 		case key.needed:
 			p.Require(key.name, key.example)
-		case p.Key(key.name).Given():
+		case !key.optional && p.Key(key.name).Given():
 			p.Key(key.name).Errorf("has no meaning for %s: remove it", e.Do)
 		}
+	}
+	if e.To != "" && e.To == e.Radio {
+		p.Key("to").Errorf("is the radio itself: name another")
 	}
 }
 
 func (sc *Scenario) check(p settings.Place) {
 	settings.RejectRepeats(p.Key("radio"), "name", sc.Radios, func(r Member) string { return r.Name })
 	sc.Load.check(p.Key("load"), sc)
+	sc.checkMembership(p)
 	sc.checkCalls(p)
 	var names []string
 	for _, r := range sc.allRadios() {
@@ -202,8 +231,11 @@ func (sc *Scenario) check(p settings.Place) {
 			at.Key("at").Warnf("%s is after the end, so it never happens: raise duration", settings.Short(e.At))
 		}
 	}
-	if originator := string(sc.Floor.Originator); originator != "" && !slices.Contains(names, originator) {
-		p.Key("group").Key("broadcast_originator").Errorf("give a radio's name: there are %s", strings.Join(names, ", "))
+	for i, g := range sc.groups() {
+		originator := string(g.Floor.Originator)
+		if originator != "" && !slices.Contains(names, originator) {
+			p.Key("group").Item(i).Key("broadcast_originator").Errorf("give a radio's name: there are %s", strings.Join(names, ", "))
+		}
 	}
 }
 
@@ -224,7 +256,7 @@ func (sc *Scenario) UsesRecovery() bool {
 		if r.Recovery.Present {
 			return r.Recovery.Value
 		}
-		return sc.Floor.Recovery
+		return slices.ContainsFunc(sc.groupsOf(r), func(g Group) bool { return g.Floor.Recovery })
 	})
 }
 
@@ -232,6 +264,10 @@ func (sc *Scenario) UsesRecovery() bool {
 func (sc *Scenario) WithoutRecovery() *Scenario {
 	plain := *sc
 	plain.Floor.Recovery = false
+	plain.Others = slices.Clone(sc.Others)
+	for i := range plain.Others {
+		plain.Others[i].Floor.Recovery = false
+	}
 	plain.Radios = slices.Clone(sc.Radios)
 	for i := range plain.Radios {
 		plain.Radios[i].Recovery = wire.Some(false)

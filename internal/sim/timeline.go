@@ -19,6 +19,7 @@ const (
 // notAboutAPress is the events that say nothing of how a press has fared.
 var notAboutAPress = []event.Kind{
 	event.State, event.Sent, event.Talker, event.Quiet, event.Call, event.CallType, event.OwnAlert, event.AlertReminder,
+	event.Scan, event.Group, refused,
 	event.Kind(call.Started), event.Kind(call.Joined),
 	event.Kind(call.AlertRaised), event.Kind(call.AlertEnded), event.Kind(call.AlertAcknowledged),
 }

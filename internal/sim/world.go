@@ -60,11 +60,11 @@ func (w *World) InRange(a, b *Radio) bool {
 	return w.sidesOf == nil || slices.ContainsFunc(w.sidesOf[a], func(side int) bool { return slices.Contains(w.sidesOf[b], side) })
 }
 
-// collides reports whether any one radio is in range of both this talker and another.
+// collides reports whether any one radio is in range of both this talker and another of its group or private call.
 func (w *World) collides(talker *Radio, talkers []*Radio) bool {
 	for _, other := range talkers {
 		hearsBoth := func(listener *Radio) bool { return w.InRange(listener, talker) && w.InRange(listener, other) }
-		if other != talker && slices.ContainsFunc(w.Radios, hearsBoth) {
+		if other != talker && other.talksIn == talker.talksIn && slices.ContainsFunc(w.Radios, hearsBoth) {
 			return true
 		}
 	}
