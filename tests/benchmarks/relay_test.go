@@ -80,7 +80,8 @@ func startRelayServer(t testing.TB, talker, crowd string) *rig.Server {
 }
 
 // BenchmarkRelay keeps the server and the bare relay busy in turns, and counts what the last listener gets.
-// The other listeners' sockets are never read.
+// The other listeners' sockets are never read. A relay that keeps more cores busy passes more packets in a second of
+// the clock, so the ratio is given both by the clock and by CPU time.
 func BenchmarkRelay(b *testing.B) {
 	const turns, packetsPerTurn, inFlight = 21, 5 * relayCalls, 200
 	own, crowd, bareAddress := rig.NewLoopback(), rig.NewLoopback(), rig.NewLoopback()
@@ -96,8 +97,7 @@ func BenchmarkRelay(b *testing.B) {
 	talker, packet := rig.NewProbe(b, rig.At(own, rig.OwnMediaPort)), rig.VoicePacket()
 	packet[11] = 7 // the SSRC of the request
 	turn := func(relay *rig.Process, address string) (seconds, cpuSeconds float64) {
-		cpu := func() float64 { return relay.StatusSum("task/*/schedstat", `^`) / 1e9 }
-		host, cpuBefore, began := netip.MustParseAddr(address), cpu(), time.Now()
+		host, cpuBefore, began := netip.MustParseAddr(address), relay.CPUSeconds(), time.Now()
 		for n := range packetsPerTurn + inFlight {
 			if n >= inFlight {
 				listener.Await(rig.Anything)
@@ -106,18 +106,21 @@ func BenchmarkRelay(b *testing.B) {
 				talker.Send(netip.AddrPortFrom(host, relayPort(n%relayCalls)), packet)
 			}
 		}
-		return time.Since(began).Seconds(), cpu() - cpuBefore
+		return time.Since(began).Seconds(), relay.CPUSeconds() - cpuBefore
 	}
-	var rates, byClock, byCPU []float64
+	var rates, byClock, byCPU, cores, bareCores []float64
 	for range turns {
 		bareSeconds, bareCPU := turn(bare, bareAddress)
 		seconds, cpu := turn(s.Process, s.Address)
 		rates = append(rates, packetsPerTurn*relayListeners/seconds)
 		byClock, byCPU = append(byClock, bareSeconds/seconds), append(byCPU, bareCPU/cpu)
+		cores, bareCores = append(cores, cpu/seconds), append(bareCores, bareCPU/bareSeconds)
 	}
 	median := func(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
 	b.ReportMetric(0, "ns/op")
 	b.ReportMetric(median(rates), "packets/s")
-	b.ReportMetric(median(byClock), "×packets/s")
-	b.ReportMetric(median(byCPU), "×packets/cpu-s")
+	b.ReportMetric(median(byClock), "×packets-per-clock-second")
+	b.ReportMetric(median(byCPU), "×packets-per-CPU-second")
+	b.ReportMetric(median(cores), "cores-busy")
+	b.ReportMetric(median(bareCores), "yardstick-cores-busy")
 }

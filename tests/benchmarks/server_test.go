@@ -50,18 +50,16 @@ func (f *fleet) release() {
 	f.next = (f.next + 1) % f.calls
 }
 
-func (f *fleet) cpu() (seconds float64) { return f.StatusSum("task/*/schedstat", `^`) / 1e9 }
-
 // BenchmarkServer takes the floor of each call in turn, in servers of 100 and of 1,000 calls.
 func BenchmarkServer(b *testing.B) {
 	small, large := startFleet(b, 100), startFleet(b, 1000)
 	time.Sleep(time.Second)
-	smallBefore, largeBefore := small.cpu(), large.cpu()
+	smallBefore, largeBefore := small.CPUSeconds(), large.CPUSeconds()
 	times := race(startEcho(b, large.ask), large.request, large.release, small.request, small.release)
 	b.ReportMetric(0, "ns/op")
 	b.ReportMetric(times[0].at(50)/1e3, "yardstick-µs")
 	b.ReportMetric(times[1].at(50)/times[0].at(50), "×median")
-	b.ReportMetric((large.cpu()-largeBefore)/(small.cpu()-smallBefore), "×cpu-at-1000")
+	b.ReportMetric((large.CPUSeconds()-largeBefore)/(small.CPUSeconds()-smallBefore), "×cpu-at-1000")
 	b.ReportMetric(large.PeakMiB(), "peak-MiB")
 	b.ReportMetric(large.PeakMiB()/1000/(small.PeakMiB()/100), "×memory-per-call")
 }

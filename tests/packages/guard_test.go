@@ -37,11 +37,10 @@ func TestAHungFadDoesNotOutliveItsGuard(t *testing.T) {
 			rig.Check(t, hung.Signal(syscall.SIGSTOP))
 			guard.Stop(signal)
 
-			rig.Eventually(t, "the end of fad, and fad safe", func() (bool, string) {
-				stat, err := os.ReadFile(fmt.Sprintf("/proc/%d/stat", pid))
-				hasEnded := err != nil || strings.Contains(string(stat), ") Z ")
+			rig.AwaitEnd(t, pid)
+			rig.Eventually(t, "fad safe", func() (bool, string) {
 				calls := string(rig.ReadFile(t, dir, "calls"))
-				return hasEnded && strings.Contains(calls, "safe"), string(stat) + calls
+				return strings.Contains(calls, "safe"), calls
 			})
 			if status := startGuard().Stop(syscall.SIGTERM); status != 0 {
 				t.Errorf("the next fad ended with status %d", status)

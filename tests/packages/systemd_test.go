@@ -126,12 +126,16 @@ func theServerRunsBesideARadio(t *testing.T) {
 
 func anUpgradeKeepsTheConfigAndTheKey(t *testing.T) {
 	t.Parallel()
-	old := rig.Released(t)
-	pack(t, old.Tree, old.Fad, "1.0")
+	rig.EachRelease(t, upgrade)
+}
+
+func upgrade(t *testing.T, old rig.Release) {
+	version := "1.0+" + string(old.Commit)
+	pack(t, old.Tree, old.Fad, version)
 	pack(t, "../..", rig.Fad, "2.0")
 	d := bootDebian(t)
-	d.want(`dpkg --install /mnt/1.0.deb
-		fad keygen /etc/fad/ops.key; chown fad /etc/fad/ops.key
+	d.want("dpkg --install /mnt/" + version + ".deb")
+	d.want(`fad keygen /etc/fad/ops.key; chown fad /etc/fad/ops.key
 		sed -i 's/^# key_file/key_file/; s/radio1/mine/' /etc/fad/fad.toml
 		systemctl start fad`)
 	before := d.awaitRadio("the release to use its key", func(s rig.Status) bool { return s.KeyID != "" })

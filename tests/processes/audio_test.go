@@ -2,8 +2,6 @@ package processes
 
 import (
 	"fmt"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"syscall"
@@ -129,10 +127,7 @@ func TestCommandsDieWithFad(t *testing.T) {
 	pids := h.Commands()
 	h.Stop(syscall.SIGKILL)
 	for _, pid := range pids {
-		rig.Eventually(t, "the command to end", func() (bool, string) {
-			stat, err := os.ReadFile(fmt.Sprintf("/proc/%d/stat", pid))
-			return err != nil || strings.Contains(string(stat), ") Z "), string(stat)
-		})
+		rig.AwaitEnd(t, pid)
 	}
 }
 
@@ -160,18 +155,14 @@ func TestTheSpeakerMixesADualFloor(t *testing.T) {
 
 // Two radios with built-in voice and one with GStreamer, and so libopus, pass the floor round.
 func TestBuiltInVoiceAndLibopusUnderstandEachOther(t *testing.T) {
-	for name, startGate := range map[string]func(testing.TB, rig.Setup) *rig.Radio{"this gate": rig.StartRadio, "the released gate": rig.StartReleasedRadio} {
+	for name, binary := range map[string]string{"this gate": rig.Fad, "the first release's gate": rig.Released(t, rig.FirstRelease).Fad} {
 		t.Run(name, func(t *testing.T) {
 			opus := codecs["Opus"]
 			opus.need(t)
 			address, capture, playback := rig.NewGroup(), rig.FreeEndpoint(), rig.FreeEndpoint()
-			gate := startGate(t, rig.Setup{Name: "gate", Address: address, Top: fmt.Sprintf("media = {capture = '%v', playback = '%v'}", capture, playback)})
-			path := filepath.Join(rig.TempDir(t), "heard.raw")
-			gst(t, "audiotestsrc is-live=true volume=0.3 freq=%v ! audioconvert ! audioresample ! %s ! udpsink host=%v port=%d",
-				tones[2], opus.encode, capture.Addr(), capture.Port())
-			gst(t, "udpsrc address=%v port=%d caps=application/x-rtp,media=audio,payload=96,%s ! %s ! "+
-				"audio/x-raw,format=S16LE,channels=1,rate=%d ! filesink buffer-mode=unbuffered location=%s",
-				playback.Addr(), playback.Port(), opus.caps, opus.decoder(), rig.SampleRate, path)
+			gate := rig.StartRadio(t, rig.Setup{Name: "gate", Binary: binary, Address: address, Top: fmt.Sprintf("media = {capture = '%v', playback = '%v'}", capture, playback)})
+			opus.startEncoder(t, tones[2], capture)
+			path := opus.startPlayer(t, opus.decoder(), playback)
 			a, b := rig.StartHandset(t, rig.Setup{Name: "a", Address: address}), rig.StartHandset(t, rig.Setup{Name: "b", Address: address})
 			a.Begin(rig.Pitch(tones[0]), rig.AllTheTime)
 			b.Begin(rig.Pitch(tones[1]), rig.AllTheTime)

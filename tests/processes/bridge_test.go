@@ -8,9 +8,10 @@ import (
 )
 
 func TestThreeRadiosOnABridge(t *testing.T) {
+	t.Parallel()
 	for _, family := range []struct{ address, marks string }{
-		{"239.255.70.1", "ip.dsfield.dscp == 46 && ip.ttl == 3"},
-		{"ff15::70:1", "ipv6.tclass.dscp == 46 && ipv6.hlim == 3"},
+		{rig.LabGroup4, "ip.dsfield.dscp == 46 && ip.ttl == 3"},
+		{rig.LabGroup6, "ipv6.tclass.dscp == 46 && ipv6.hlim == 3"},
 	} {
 		t.Run(family.address, func(t *testing.T) {
 			t.Parallel()
@@ -55,7 +56,8 @@ func TestThreeRadiosOnABridge(t *testing.T) {
 }
 
 func TestTheLinkComesAndGoes(t *testing.T) {
-	for _, address := range []string{"239.255.70.1", "ff15::70:1"} {
+	t.Parallel()
+	for _, address := range []string{rig.LabGroup4, rig.LabGroup6} {
 		t.Run(address, func(t *testing.T) {
 			t.Parallel()
 			l := rig.NewLab(t)

@@ -6,10 +6,12 @@ import (
 	"fad/tests/rig"
 )
 
-// caller starts a radio that has a group_id, an encoder and a player, on a host of its own.
+const monpUDP = 8809 // the port of call control
+
+// startCaller starts a radio that has a group_id, an encoder and a player, on a host of its own.
 func startCaller(l *rig.Lab, s rig.Setup) *rig.Speaker {
 	s.Group, s.Top = rig.WithID+s.Group, rig.PatientTimers+"\n"+s.Top
-	return l.Speaker(rig.StartRadio, s)
+	return l.Speaker(s)
 }
 
 func awaitOneCall(a, b *rig.Speaker) {

@@ -99,10 +99,10 @@ func TestARadioJoinsAStandardRadiosCallOnOtherPorts(t *testing.T) {
 	t.Parallel()
 	l := rig.NewLab(t)
 	peer := newStandardRadio(l)
-	signalling, floor, voice := peer.listen(rig.MonpUDP, rig.LabGroup4), peer.listen(callFloorPort, callAddress), peer.listen(callVoicePort, callAddress)
+	signalling, floor, voice := peer.listen(monpUDP, rig.LabGroup4), peer.listen(callFloorPort, callAddress), peer.listen(callVoicePort, callAddress)
 	a := startCaller(l, rig.Setup{Name: "a", Top: `media.codec = "AMR-WB/16000"`})
 
-	peer.send(rig.MonpUDP, rig.LabGroup4, announcement(basicGroupCall, otherPortsSDP))
+	peer.send(monpUDP, rig.LabGroup4, announcement(basicGroupCall, otherPortsSDP))
 	accept := slices.Concat([]byte{3, 0x12, 0x34, basicGroupCall}, withLength(rig.OpsID), withLength(string(rig.UserOf("a"))))
 	signalling(accept)
 	a.Await("to be on the call's ports", func(s rig.Status) bool {
@@ -130,7 +130,7 @@ func TestARadioJoinsAStandardRadiosCallOnOtherPorts(t *testing.T) {
 	}
 
 	const probeType = 1
-	peer.send(rig.MonpUDP, rig.LabGroup4, append([]byte{probeType}, withLength(rig.OpsID)...))
+	peer.send(monpUDP, rig.LabGroup4, append([]byte{probeType}, withLength(rig.OpsID)...))
 	const probeResponse = 0x81
 	answer := signalling(append(withLength(standardUser), probeResponse))
 	rig.WantInOrder(t, string(answer), "\x02\x12\x34\x01", rig.OpsID, callAddress, "m=audio 20000 RTP/AVP 99", "AMR-WB/16000")
@@ -146,7 +146,7 @@ func TestACallThatCannotBeUsedIsANamedProblem(t *testing.T) {
 			t.Parallel()
 			l := rig.NewLab(t)
 			peer, a := newStandardRadio(l), startCaller(l, rig.Setup{Name: "a"})
-			peer.send(rig.MonpUDP, rig.LabGroup4, announcement(basicGroupCall, c.sdp))
+			peer.send(monpUDP, rig.LabGroup4, announcement(basicGroupCall, c.sdp))
 			a.AwaitProblem(c.problem, true)
 		})
 	}

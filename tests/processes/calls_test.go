@@ -40,7 +40,7 @@ func TestAPressSetsUpACallAndALateRadioJoinsIt(t *testing.T) {
 // wantTTL255 is TS 24.379 clauses 10.2.1.1.1 and 11.2.1.1.1.
 func wantTTL255(t *testing.T, pcap, to string) {
 	t.Helper()
-	ttls := strings.Fields(rig.Dissect(t, pcap, fmt.Sprintf("!icmp && udp.dstport == %d && ip.dst == %s", rig.MonpUDP, to), "ip.ttl"))
+	ttls := strings.Fields(rig.Dissect(t, pcap, fmt.Sprintf("!icmp && udp.dstport == %d && ip.dst == %s", monpUDP, to), "ip.ttl"))
 	if !slices.Equal(slices.Compact(ttls), []string{"255"}) {
 		t.Errorf("call control to %s has the TTLs %v", to, ttls)
 	}
@@ -146,7 +146,7 @@ func TestAScannedEmergencyIsHeardAndAnswered(t *testing.T) {
 	l := rig.NewLab(t)
 	chief := startCaller(l, rig.Setup{Name: "chief", Group: fmt.Sprintf("[[group]]\nname = \"rescue\"\nscan = true\naddress = %q\n%s", rescueGroup, rescueID)})
 	routine := startCaller(l, rig.Setup{Name: "routine"})
-	trapped := l.Speaker(rig.StartRadio, rig.Setup{Name: "trapped", Top: rig.PatientTimers, Address: rescueGroup, Group: rescueID})
+	trapped := l.Speaker(rig.Setup{Name: "trapped", Top: rig.PatientTimers, Address: rescueGroup, Group: rescueID})
 	routine.Talk()
 	routine.Tell(chief, "routine")
 
@@ -168,7 +168,7 @@ func TestPlainCallControlChangesNothingInAKeyedGroup(t *testing.T) {
 	a.Turn(b, "sealed")
 	awaitOneCall(a, b)
 	before, peer := b.Status(), newStandardRadio(l)
-	peer.send(rig.MonpUDP, rig.LabGroup4, announcement(emergencyGroupCall, otherPortsSDP))
+	peer.send(monpUDP, rig.LabGroup4, announcement(emergencyGroupCall, otherPortsSDP))
 	b.Await("to refuse it", func(s rig.Status) bool { return s.Counters.KeyMissing > before.Counters.KeyMissing })
 	if after := b.Status().GroupCall; *after != *before.GroupCall {
 		t.Errorf("the call went from %+v to %+v", before.GroupCall, after)
@@ -193,17 +193,6 @@ func TestAHeldButtonOutlastsALinkThatBlipsInACall(t *testing.T) {
 	b.Await("to get call control again", func(s rig.Status) bool { return len(s.Alerts) == 1 })
 	b.Do("call " + string(rig.UserOf("a")))
 	a.AwaitPrivate(call.PrivateStateConnected)
-}
-
-func TestAReleasedRadioTalksWithOneThatHasAGroupID(t *testing.T) {
-	t.Parallel()
-	l := rig.NewLab(t)
-	current := startCaller(l, rig.Setup{Name: "current"})
-	old := l.Speaker(rig.StartReleasedRadio, rig.Setup{Name: "old", Top: `timers.t203 = "20s"`})
-	old.Turn(current, "before any call")
-	current.Turn(old, "in a call")
-	current.AwaitCall("normal")
-	old.Turn(current, "beside the call")
 }
 
 func TestPrivateCallsWorkAfterTheInterfaceIsMadeAnew(t *testing.T) {

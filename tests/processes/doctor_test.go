@@ -28,18 +28,14 @@ type patient struct {
 
 func newPatient(t *testing.T) *patient {
 	l := rig.NewLab(t)
-	p := &patient{Host: l.Plugged(), lab: l, etc: rig.TempDir(t)}
-	var err error
-	p.dir, err = os.MkdirTemp("/tmp", "fad-doctor") // unlike tempDir, other users can be let in
-	rig.Check(t, err)
-	t.Cleanup(func() { _ = os.RemoveAll(p.dir) })
+	p := &patient{Host: l.Plugged(), lab: l, dir: rig.SharedDir(t), etc: rig.TempDir(t)}
 	p.configure(workingSound, "")
 	p.awaitWell("air is up")
 	return p
 }
 
 func (p *patient) configure(top, group string) {
-	text := rig.Setup{Name: "a", Address: "239.255.70.1", Host: p.Host, Top: top, Group: group}.Text(p.dir + "/run/sock")
+	text := rig.Setup{Name: "a", Address: rig.LabGroup4, Host: p.Host, Top: top, Group: group}.Text(p.dir + "/run/sock")
 	p.config = rig.WriteFile(p.T, p.dir+"/fad.toml", text)
 }
 
@@ -72,6 +68,7 @@ func (p *patient) mend(fault string) {
 }
 
 func TestDoctorMendsTheNetwork(t *testing.T) {
+	t.Parallel()
 	p := newPatient(t)
 	p.IP("link set air down")
 	p.mend("air is down")
@@ -107,6 +104,7 @@ func TestDoctorMendsTheNetwork(t *testing.T) {
 
 // A made-up sysfs and iw stand in for a Wi-Fi card below a mesh.
 func TestDoctorFindsPowerSave(t *testing.T) {
+	t.Parallel()
 	p := newPatient(t)
 	p.prepare = "mount -t tmpfs none /sys/class/net; mkdir -p /sys/class/net/air/lower_wlan0 /sys/class/net/wlan0/phy80211; PATH=" + p.dir + ":$PATH"
 	for answer, want := range map[string]struct {
@@ -123,6 +121,7 @@ func TestDoctorFindsPowerSave(t *testing.T) {
 }
 
 func TestDoctorChecksPermissionsAsTheServiceUser(t *testing.T) {
+	t.Parallel()
 	p := newPatient(t)
 	key := p.dir + "/it's a.key"
 	rig.Run(t, rig.Fad, "keygen", key)
@@ -151,6 +150,7 @@ func TestDoctorChecksPermissionsAsTheServiceUser(t *testing.T) {
 }
 
 func TestDoctorChecksSoundAndDevices(t *testing.T) {
+	t.Parallel()
 	p := newPatient(t)
 	const silent = `audio.capture_command = ["cat", "/dev/zero"]` + "\n" + quietSpeaker
 	for top, fault := range map[string]string{
@@ -198,6 +198,7 @@ func TestDoctorChecksSoundAndDevices(t *testing.T) {
 }
 
 func TestDoctorAsksTheRunningRadio(t *testing.T) {
+	t.Parallel()
 	p := newPatient(t)
 	address, starts := rig.NewGroup(), p.dir+"/starts"
 	microphone := fmt.Sprintf(`audio.capture_command = ["sh", "-c", "echo >>%s; exec cat /dev/zero"]`, starts)
@@ -216,6 +217,7 @@ func TestDoctorAsksTheRunningRadio(t *testing.T) {
 }
 
 func TestDoctorMendsTheReversePathFilter(t *testing.T) {
+	t.Parallel()
 	rig.NeedTools(t, "sysctl")
 	p := newPatient(t)
 	rig.Run(t, p.Command("sysctl", "-w", "net.ipv4.conf.air.rp_filter=1")...)

@@ -17,9 +17,9 @@ import (
 func TestAHeldEmergencyOutlastsEachFaultOfTheLink(t *testing.T) {
 	t.Parallel()
 	l := rig.NewLab(t)
-	listener := rig.StartRadio(t, rig.Setup{Name: "listener", Address: "239.255.70.1", Host: l.Plugged()})
+	listener := rig.StartRadio(t, rig.Setup{Name: "listener", Address: rig.LabGroup4, Host: l.Plugged()})
 	h := l.Unplugged()
-	caller := rig.StartRadio(t, rig.Setup{Name: "caller", Address: "239.255.70.1", Host: h})
+	caller := rig.StartRadio(t, rig.Setup{Name: "caller", Address: rig.LabGroup4, Host: h})
 	caller.Do("emergency on", "press")
 	for _, fault := range []struct{ cut, mend func() }{
 		{func() {}, h.Plug},
@@ -64,7 +64,7 @@ func TestATakenPortIsTriedAgain(t *testing.T) {
 	t.Parallel()
 	h := rig.NewLab(t).Plugged()
 	squatter := rig.StartRadio(t, rig.Setup{Name: "squatter", Address: "239.255.70.9", Host: h, Top: "media.capture = '0.0.0.0:7004'"})
-	a := rig.StartRadio(t, rig.Setup{Name: "a", Address: "239.255.70.1", Host: h, Group: "media_port = 7004", Top: "media.playback = '10.71.0.1:6002'"})
+	a := rig.StartRadio(t, rig.Setup{Name: "a", Address: rig.LabGroup4, Host: h, Group: "media_port = 7004", Top: "media.playback = '10.71.0.1:6002'"})
 	a.AwaitProblem("address already in use", true)
 	a.AwaitProblem("media.playback: ", true)
 	squatter.Stop(syscall.SIGTERM)
@@ -93,7 +93,7 @@ func TestTheGroupAndTheEmergencySurviveACrash(t *testing.T) {
 		a.Talk()
 		a.Stop(syscall.SIGKILL)
 		meanwhile()
-		a.Launch(t, nil, "run")
+		a.StartAgain()
 		s := a.Status()
 		return fmt.Sprint(s.Group, " ", s.Call, " ", s.State)
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
+	"net/netip"
 	"os"
 	"path/filepath"
 	"slices"
@@ -42,7 +43,7 @@ func (c codec) hum(t *testing.T, tone float64, s rig.Setup) *rig.Radio {
 	capture := rig.FreeEndpoint()
 	s.Top = fmt.Sprintf("media.capture = '%v'", capture)
 	r := rig.StartRadio(t, s)
-	gst(t, "audiotestsrc is-live=true volume=0.4 freq=%v ! audioconvert ! audioresample ! %s ! udpsink host=%v port=%d", tone, c.encode, capture.Addr(), capture.Port())
+	c.startEncoder(t, tone, capture)
 	return r
 }
 
@@ -52,11 +53,22 @@ func (c codec) decoder() string {
 
 // record starts a radio whose player writes to a file.
 func (c codec) record(t *testing.T, player string, s rig.Setup) (path string) {
-	playback, path := rig.FreeEndpoint(), filepath.Join(rig.TempDir(t), "heard.raw")
+	playback := rig.FreeEndpoint()
 	s.Top = fmt.Sprintf("media.playback = '%v'", playback)
 	rig.StartRadio(t, s)
+	return c.startPlayer(t, player, playback)
+}
+
+func (c codec) startEncoder(t *testing.T, tone float64, capture netip.AddrPort) {
+	gst(t, "audiotestsrc is-live=true volume=0.4 freq=%v ! audioconvert ! audioresample ! %s ! udpsink host=%v port=%d",
+		tone, c.encode, capture.Addr(), capture.Port())
+}
+
+func (c codec) startPlayer(t *testing.T, player string, playback netip.AddrPort) (path string) {
+	path = filepath.Join(rig.TempDir(t), "heard.raw")
 	gst(t, "udpsrc address=%v port=%d caps=application/x-rtp,media=audio,payload=96,%s ! %s ! "+
-		"audio/x-raw,format=S16LE,channels=1,rate=%d ! filesink buffer-mode=unbuffered location=%s", playback.Addr(), playback.Port(), c.caps, player, rig.SampleRate, path)
+		"audio/x-raw,format=S16LE,channels=1,rate=%d ! filesink buffer-mode=unbuffered location=%s",
+		playback.Addr(), playback.Port(), c.caps, player, rig.SampleRate, path)
 	return path
 }
 
@@ -69,6 +81,7 @@ func awaitTones(t *testing.T, path string, want ...float64) {
 }
 
 func TestOnlyTheTalkersToneIsDecoded(t *testing.T) {
+	t.Parallel()
 	for name, codec := range codecs {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

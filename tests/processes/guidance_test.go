@@ -33,9 +33,7 @@ func TestNearMissesAreGuided(t *testing.T) {
 
 func TestASocketThatNeedsRootIsExplained(t *testing.T) {
 	t.Parallel()
-	dir, err := os.MkdirTemp("", "fad-user") // one that another user may enter
-	rig.Check(t, err)
-	defer os.RemoveAll(dir)
+	dir := rig.SharedDir(t)
 	config := rig.WriteFile(t, filepath.Join(dir, "fad.toml"), rig.Setup{Name: "a", Address: rig.NewGroup()}.Text(dir+"/run/sock"))
 	rig.Run(t, "install", "-m", "755", rig.Fad, dir+"/fad")
 	rig.Run(t, "chmod", "555", dir, config)

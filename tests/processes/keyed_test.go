@@ -4,7 +4,6 @@ import (
 	"os"
 	"slices"
 	"strings"
-	"syscall"
 	"testing"
 
 	"fad/arbiter"
@@ -81,17 +80,16 @@ func TestAFleetChangesKeysByReloads(t *testing.T) {
 	t.Parallel()
 	address, old, fresh := rig.NewGroup(), rig.NewKey(t), rig.NewKey(t)
 	fleet := []*rig.Radio{rig.StartRadio(t, rig.Setup{Name: "a", Address: address, Group: rig.KeyedWith(old)}), rig.StartRadio(t, rig.Setup{Name: "b", Address: address, Group: rig.KeyedWith(old)})}
-	for step, keys := range []string{rig.KeyedWith(old, fresh), rig.KeyedWith(fresh, old), rig.KeyedWith(fresh)} {
+	keys := rig.KeyedWith(old)
+	for _, next := range []string{rig.KeyedWith(old, fresh), rig.KeyedWith(fresh, old), rig.KeyedWith(fresh)} {
 		for i, r := range fleet {
-			r.Group = keys
-			rig.WriteFile(t, r.Config, r.Text(r.Socket))
-			r.Signal(syscall.SIGHUP)
-			rig.Eventually(t, "the reload", func() (bool, string) { return strings.Count(r.Log(), "config reloaded") > step, r.Log() })
+			r.Reload(keys, next)
 			r.Talk()
 			fleet[1-i].Queue()
 			fleet[1-i].Do("release")
 			r.Do("release")
 			r.AwaitSilence()
 		}
+		keys = next
 	}
 }

@@ -13,6 +13,8 @@ import (
 	"fad/tests/rig"
 )
 
+// These tests are about links that are up, yet leave a radio deaf or unheard.
+
 // labMember is a multicast.Conn on a host's floor port.
 type labMember struct {
 	*multicast.Conn
@@ -109,6 +111,7 @@ func awaitLinkProblem(r *rig.Radio, problem string, shown bool) {
 }
 
 func TestARadioPrefersAWideAddressToALinkLocalOne(t *testing.T) {
+	t.Parallel()
 	for _, c := range []struct {
 		name, group, narrow, wide string
 		wideComesLate             bool
@@ -290,6 +293,7 @@ func TestDropsByTheReversePathFilterAreNamed(t *testing.T) {
 
 // The radio is stopped during each change, so that everything looks the same at its next look.
 func TestAChangeBetweenTwoLooksLeavesNoRadioDeaf(t *testing.T) {
+	t.Parallel()
 	restore := func(h *rig.Host) {
 		h.IP("address replace " + h.Address() + "/24 dev air")
 		h.IP("link set air up")

@@ -2,9 +2,20 @@
 package processes
 
 import (
+	"flag"
+	"runtime"
+	"strconv"
 	"testing"
 
 	"fad/tests/rig"
 )
 
-func TestMain(m *testing.M) { rig.Main(m) }
+// The tests mostly wait, so more run at once than there are cores. -parallel overrides this.
+// Those that time sound do not call t.Parallel, and so run alone.
+func TestMain(m *testing.M) {
+	err := flag.Set("test.parallel", strconv.Itoa(3*runtime.GOMAXPROCS(0)))
+	if err != nil {
+		panic(err)
+	}
+	rig.Main(m)
+}

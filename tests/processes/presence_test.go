@@ -9,6 +9,7 @@ import (
 )
 
 func TestKeyedRadiosKnowEachOtherAndATalkerIsToldOfItsLoss(t *testing.T) {
+	t.Parallel()
 	address, key := rig.NewGroup(), rig.KeyedWith(rig.NewKey(t))
 	a, b := rig.StartRadio(t, rig.Setup{Name: "a", Address: address, Group: key}), rig.StartRadio(t, rig.Setup{Name: "b", Address: address, Group: key})
 	a.Await("to hear a report", func(s rig.Status) bool { return s.Counters.ReportsReceived > 0 })
@@ -22,12 +23,14 @@ func TestKeyedRadiosKnowEachOtherAndATalkerIsToldOfItsLoss(t *testing.T) {
 }
 
 func TestAGroupWhoseFloorHasTheRTCPPortStillWorks(t *testing.T) {
+	t.Parallel()
 	a := rig.StartRadio(t, rig.Setup{Name: "a", Address: rig.NewGroup(), Group: "floor_port = 5005"})
 	a.Talk()
 	rig.WantInOrder(t, a.Ctl("peers").Stdout, "presence is off", "5005")
 }
 
 func TestTsharkReadsReports(t *testing.T) {
+	t.Parallel()
 	rig.NeedTools(t, "tshark")
 	dir := rig.TempDir(t)
 	scenario := rig.WriteFile(t, dir+"/s.toml", `duration = "10s"

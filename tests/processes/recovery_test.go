@@ -13,7 +13,7 @@ import (
 func TestAPartitionHealsToOneTalker(t *testing.T) {
 	t.Parallel()
 	l := rig.NewLab(t)
-	a, b := rig.StartRadio(t, rig.Setup{Name: "a", Address: "239.255.70.1", Host: l.Plugged()}), rig.StartRadio(t, rig.Setup{Name: "b", Address: "239.255.70.1", Host: l.Plugged()})
+	a, b := rig.StartRadio(t, rig.Setup{Name: "a", Address: rig.LabGroup4, Host: l.Plugged()}), rig.StartRadio(t, rig.Setup{Name: "b", Address: rig.LabGroup4, Host: l.Plugged()})
 	a.Host.Ignore(b.Host)
 	b.Host.Ignore(a.Host)
 	for _, r := range []*rig.Radio{a, b} {
@@ -37,7 +37,7 @@ func TestTheQueuesHeadTakesOverFromAKilledTalker(t *testing.T) {
 	var radios []*rig.Radio
 	for _, name := range []string{"talker", "first", "second"} {
 		// With T203 so long, only the recovery rules can end the wait.
-		r := rig.StartRadio(t, rig.Setup{Name: name, Address: "239.255.70.1", Host: l.Plugged(), Top: `timers = {t201 = "100ms", t203 = "5m"}`})
+		r := rig.StartRadio(t, rig.Setup{Name: name, Address: rig.LabGroup4, Host: l.Plugged(), Top: `timers = {t201 = "100ms", t203 = "5m"}`})
 		r.AwaitSilence()
 		radios = append(radios, r)
 	}
@@ -57,7 +57,7 @@ func TestAWitnessKeepsOneTalkerInAChain(t *testing.T) {
 			l := rig.NewLab(t)
 			start := func(name string) *rig.Radio {
 				// The long T201 leaves the witness time on a loaded machine.
-				r := rig.StartRadio(t, rig.Setup{Name: name, Address: "239.255.70.1", Host: l.Plugged(), Top: `timers = {t201 = "200ms"}`, Group: group})
+				r := rig.StartRadio(t, rig.Setup{Name: name, Address: rig.LabGroup4, Host: l.Plugged(), Top: `timers = {t201 = "200ms"}`, Group: group})
 				r.AwaitSilence()
 				return r
 			}

@@ -7,23 +7,29 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"fad/internal/event"
+	"fad/internal/radio/call"
+	"fad/internal/testkit/long"
 	"fad/tests/rig"
 )
 
 func TestANewRadioSharesAGroupWithAReleasedOne(t *testing.T) {
 	t.Parallel()
-	type starter func(testing.TB, rig.Setup) rig.Voiced
+	rig.EachRelease(t, shareAGroup)
+}
+
+func shareAGroup(t *testing.T, old rig.Release) {
 	for _, c := range []struct {
 		name          string
-		first, second starter
+		first, second string // the binaries
 		keygen        string // the binary that makes the key; none for a plain group
 	}{
-		{"plain, released first", rig.StartReleasedVoiced, rig.StartVoiced, ""},
-		{"plain, new first", rig.StartVoiced, rig.StartReleasedVoiced, ""},
-		{"released key, released first", rig.StartReleasedVoiced, rig.StartVoiced, rig.Released(t).Fad},
-		{"new key, new first", rig.StartVoiced, rig.StartReleasedVoiced, rig.Fad},
+		{"plain, released first", old.Fad, rig.Fad, ""},
+		{"plain, new first", rig.Fad, old.Fad, ""},
+		{"released key, released first", old.Fad, rig.Fad, old.Fad},
+		{"new key, new first", rig.Fad, old.Fad, rig.Fad},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
@@ -32,13 +38,13 @@ func TestANewRadioSharesAGroupWithAReleasedOne(t *testing.T) {
 			if c.keygen != "" {
 				key := filepath.Join(rig.TempDir(t), "group.key")
 				rig.Run(t, c.keygen, "keygen", key)
-				rig.Run(t, "chmod", "600", key) // the release refuses a key that the group fad can read
+				rig.Run(t, "chmod", "600", key) // the first release refuses a key that the group fad can read
 				s.Group = rig.KeyedWith(key)
 			}
-			s.Name = "first"
-			first := &rig.Speaker{Voiced: c.first(t, s)}
-			s.Name = "second"
-			second := &rig.Speaker{Voiced: c.second(t, s)}
+			s.Name, s.Binary = "first", c.first
+			first := &rig.Speaker{Voiced: rig.StartVoiced(t, s)}
+			s.Name, s.Binary = "second", c.second
+			second := &rig.Speaker{Voiced: rig.StartVoiced(t, s)}
 
 			takeTurns(first, second)
 
@@ -93,10 +99,89 @@ func wantAllUnderstood(s *rig.Speaker) {
 	}
 }
 
+func TestBuiltInVoiceWorksWithThatOfTheLastRelease(t *testing.T) {
+	binary := rig.Released(t, rig.LastRelease).Fad
+	for name, group := range map[string]string{
+		"plain":            "",
+		"keyed":            rig.KeyedWith(rig.NewKey(t)),
+		"keyed, in a call": rig.KeyedWith(rig.NewKey(t)) + rig.WithID,
+	} {
+		t.Run(name, func(t *testing.T) {
+			l := rig.NewLab(t)
+			start := func(name, binary string) rig.Handset {
+				h := rig.StartHandset(t, rig.Setup{Name: name, Binary: binary, Host: l.Plugged(), Address: rig.LabGroup4, Top: rig.PatientTimers, Group: group})
+				h.AwaitSilence()
+				return h
+			}
+			old, current := start("old", binary), start("current", rig.Fad)
+			oldWords, queuedWords, currentWords := rig.Pitches[0], rig.Pitches[2], rig.Pitches[4]
+
+			old.Begin(oldWords, rig.AllTheTime)
+			old.Talk()
+			current.Begin(queuedWords, rig.AllTheTime)
+			current.Queue()
+			current.AwaitPitch(oldWords)
+
+			current.Begin(currentWords, rig.AllTheTime)
+			time.Sleep(rig.Edge)
+			old.Do("release")
+			old.AwaitPitch(currentWords)
+
+			old.Queue()
+			current.Do("release")
+			current.AwaitPitch(oldWords)
+			old.WantNever(queuedWords)
+		})
+	}
+}
+
+func TestAReleasedRadioTalksWithOneThatHasAGroupID(t *testing.T) {
+	t.Parallel()
+	rig.EachRelease(t, func(t *testing.T, release rig.Release) {
+		l := rig.NewLab(t)
+		current := startCaller(l, rig.Setup{Name: "current"})
+		old := l.Speaker(rig.Setup{Name: "old", Binary: release.Fad, Top: `timers.t203 = "20s"`})
+		old.Turn(current, "before any call")
+		current.Turn(old, "in a call")
+		current.AwaitCall("normal")
+		old.Turn(current, "beside the call")
+	})
+}
+
+func TestAlertsAndPrivateCallsWorkWithTheLastRelease(t *testing.T) {
+	t.Parallel()
+	binary := rig.Released(t, rig.LastRelease).Fad
+	for name, c := range map[string]struct{ caller, callee string }{"from it": {binary, rig.Fad}, "to it": {rig.Fad, binary}} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			l, key := rig.NewLab(t), rig.KeyedWith(rig.NewKey(t))
+			a := startCaller(l, rig.Setup{Name: "a", Binary: c.caller, Group: key})
+			b := startCaller(l, rig.Setup{Name: "b", Binary: c.callee, Group: key})
+			b.Turn(a, "so that a learns the address")
+			a.Do("call " + string(rig.UserOf("b")))
+			a.AwaitPrivate(call.PrivateStateConnected)
+			b.AwaitPrivate(call.PrivateStateConnected)
+			a.Turn(b, "between us")
+			b.Turn(a, "understood")
+			a.Do("hang-up")
+			b.AwaitPrivate(call.PrivateStateIdle)
+
+			a.Do("alert on")
+			a.Await("to learn who has heard", func(s rig.Status) bool { return len(s.AcknowledgedBy) == 1 })
+			b.Await("to list the alert", func(s rig.Status) bool { return len(s.Alerts) == 1 })
+			a.Do("alert off")
+			b.Await("to drop the alert", func(s rig.Status) bool { return len(s.Alerts) == 0 })
+		})
+	}
+}
+
 // `fad check` prints every setting in force, so each line that the release prints must still be printed.
 func TestReleasedConfigsMeanWhatTheyMeant(t *testing.T) {
 	t.Parallel()
-	old := rig.Released(t)
+	rig.EachRelease(t, checkConfigs)
+}
+
+func checkConfigs(t *testing.T, old rig.Release) {
 	for _, path := range old.Files(t, "examples/*.toml", "examples/on-network/*.toml", "packaging/fad.toml", "tests/arm/root/etc/fad/*.toml") {
 		t.Run(strings.TrimPrefix(path, old.Tree+"/"), func(t *testing.T) {
 			settings := slices.Collect(strings.Lines(rig.Run(t, old.Fad, "check", "-c", path)))
@@ -110,9 +195,13 @@ func TestReleasedConfigsMeanWhatTheyMeant(t *testing.T) {
 func hasNewDefault(line string) bool { return line == "debounce = \"10ms\"\n" }
 
 func TestReleasedScenariosStillPlay(t *testing.T) {
+	long.Only(t, "playing each scenario twice is slow")
 	t.Parallel()
-	old := rig.Released(t)
-	for _, path := range old.Files(t, "examples/scenarios/*.toml", "internal/scenario/testdata/*.toml") {
+	rig.EachRelease(t, playScenarios)
+}
+
+func playScenarios(t *testing.T, old rig.Release) {
+	for _, path := range old.Files(t, "examples/scenarios/*.toml", "internal/*/testdata/*.toml") {
 		if filepath.Base(path) == "targets.toml" {
 			continue // It holds the scoreboard's bounds, and is no scenario.
 		}

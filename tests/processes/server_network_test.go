@@ -138,22 +138,3 @@ func TestAReloadInterruptsOnlyWhomItMust(t *testing.T) {
 	a.AwaitMic(false)
 	b.AwaitMic(true)
 }
-
-func TestKeepAlivesDoNotUpsetTheReleasedServer(t *testing.T) {
-	t.Parallel()
-	for name, key := range map[string]string{"plain": "", "keyed": rig.KeyedWith(rig.NewKey(t))} {
-		t.Run(name, func(t *testing.T) {
-			dir, own := rig.TempDir(t), rig.NewLoopback()
-			s := &rig.Server{Daemon: rig.Daemon{Socket: dir + "/sock", Config: dir + "/fad.toml"}, Address: rig.NewLoopback()}
-			rig.WriteFile(t, s.Config, rig.ServerText(s.Address, key+rig.Listing("a", own))(s.Socket))
-			s.Process = rig.Start(t, rig.Released(t).Fad, "serve", "-c", s.Config)
-			s.AwaitLog("msg=started")
-			watch := s.Watch()
-			rig.StartRadio(t, rig.Setup{Name: "a", Top: `timers.keep_alive = "50ms"`, Group: key + s.Membership(own)})
-			s.Await("to get keep-alives", func(s server.Status) bool { return s.Counters.VoiceMalformed > 5 })
-			if problems := s.Status().Problems; len(problems) > 0 || strings.Contains(watch.Log(), "Revoke") {
-				t.Errorf("%q\n%s", problems, watch.Log())
-			}
-		})
-	}
-}

@@ -27,7 +27,7 @@ func TestThreeRadiosAndAServerThatDies(t *testing.T) {
 	s := rig.StartServer(t, home, home.Address(), call)
 	member := func(name string, priority int) *rig.Radio {
 		const quick = `timers = {t101 = "300ms", t100 = "300ms", heartbeat = "300ms", return_after = "500ms"}`
-		return rig.StartRadio(t, rig.Setup{Name: name, Priority: priority, Address: "239.255.70.1", Host: hosts[name], Top: quick, Group: s.Membership(hosts[name].Address())})
+		return rig.StartRadio(t, rig.Setup{Name: name, Priority: priority, Address: rig.LabGroup4, Host: hosts[name], Top: quick, Group: s.Membership(hosts[name].Address())})
 	}
 	a, b, chief := member("a", 1), member("b", 1), member("chief", 200)
 
@@ -51,7 +51,7 @@ func TestThreeRadiosAndAServerThatDies(t *testing.T) {
 	})
 	rig.WantInOrder(t, watch.Log(), "the server does not answer", "microphone closed", "OFF-NETWORK")
 
-	s.Launch(t, home, "serve")
+	s.StartAgain()
 	s.Await("to hear from the radios", func(s server.Status) bool { return s.Counters.FloorReceived > 12 })
 	if x, y := a.Status(), b.Status(); x.Mode != "off-network" || y.Mode != "off-network" {
 		t.Errorf("a radio returns while the floor is busy: %+v\n%+v", x, y)

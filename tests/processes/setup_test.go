@@ -53,6 +53,7 @@ func (r setupRig) wantFiles(names ...string) {
 }
 
 func TestSetupMakesTwoRadiosThatHearEachOther(t *testing.T) {
+	t.Parallel()
 	l := rig.NewLab(t)
 	first, second := newSetupRig(l), newSetupRig(l)
 	sockets := []string{filepath.Join(first.dir, "s"), filepath.Join(second.dir, "s")}
@@ -76,6 +77,7 @@ func TestSetupMakesTwoRadiosThatHearEachOther(t *testing.T) {
 }
 
 func TestSetupGivesClonesDifferentIDsAndTheServiceAReadableConfig(t *testing.T) {
+	t.Parallel()
 	r := newSetupRig(rig.NewLab(t))
 	r.config = filepath.Join(r.dir, "etc", "fad.toml")
 	_, first := r.succeed("", "--yes", "--interface", "air")
@@ -89,6 +91,7 @@ func TestSetupGivesClonesDifferentIDsAndTheServiceAReadableConfig(t *testing.T) 
 }
 
 func TestSetupTakesButtonsFromFlags(t *testing.T) {
+	t.Parallel()
 	r := newSetupRig(rig.NewLab(t))
 	for button, want := range map[string][]string{
 		"gpio:GPIO17":            {`gpio_line = "GPIO17"`, `bias = "pull-up"`, "active_low = true"},
@@ -102,6 +105,7 @@ func TestSetupTakesButtonsFromFlags(t *testing.T) {
 }
 
 func TestSetupRefusesBadFlagsAndWritesNothing(t *testing.T) {
+	t.Parallel()
 	r := newSetupRig(rig.NewLab(t))
 	for flags, want := range map[string]string{
 		"":                                       r.Address(), // in the list of interfaces
@@ -121,6 +125,7 @@ func TestSetupRefusesBadFlagsAndWritesNothing(t *testing.T) {
 }
 
 func TestSetupReplacesOnlyThePlaceholderUnasked(t *testing.T) {
+	t.Parallel()
 	r := newSetupRig(rig.NewLab(t))
 	placeholder := rig.ReadFile(t, "../../packaging/fad.toml")
 	rig.WriteFile(t, r.config, string(placeholder))
@@ -144,6 +149,7 @@ func TestSetupReplacesOnlyThePlaceholderUnasked(t *testing.T) {
 }
 
 func TestSetupLosesNothingWhenItIsStopped(t *testing.T) {
+	t.Parallel()
 	r := newSetupRig(rig.NewLab(t))
 	rig.WriteFile(t, r.config, "mine")
 	answers := []string{"y\n", "air\n", "\n", "\n", "none\n"}
@@ -167,11 +173,10 @@ func TestSetupLosesNothingWhenItIsStopped(t *testing.T) {
 }
 
 func TestSetupWithoutRootSaysWhatToDo(t *testing.T) {
+	t.Parallel()
 	rig.NeedTools(t, "setpriv")
 	h := rig.NewLab(t).Plugged()
-	dir, err := os.MkdirTemp("", "fad-setup") // the tests' own folder is closed to other users
-	rig.Check(t, err)
-	defer os.RemoveAll(dir)
+	dir := rig.SharedDir(t)
 	rig.Check(t, os.Chmod(dir, 0o755))
 	rig.Run(t, "install", "-m", "755", rig.Fad, dir+"/fad")
 	got := rig.Try(t, h.Command("setpriv", "--reuid=65534", "--regid=65534", "--clear-groups", dir+"/fad", "setup", "-c", dir+"/etc/fad.toml")...)

@@ -16,8 +16,10 @@ func FreeEndpoint() netip.AddrPort {
 	return netip.AddrPortFrom(netip.AddrFrom4([4]byte{127, byte(1 + rand.IntN(250)), byte(rand.IntN(256)), 2}), uint16(10000+2*rand.IntN(10000)))
 }
 
+// NewLoopback returns an address on lo that no other test shares.
 func NewLoopback() string { return FreeEndpoint().Addr().String() }
 
+// At joins an address and a port.
 func At(address string, port uint16) netip.AddrPort {
 	return netip.AddrPortFrom(netip.MustParseAddr(address), port)
 }

@@ -37,6 +37,7 @@ func Dissect(t testing.TB, pcap, filter string, fields ...string) string {
 	return lines.String()
 }
 
+// WantWellFormed checks that tshark objects to no packet.
 func WantWellFormed(t testing.TB, pcap string) {
 	t.Helper()
 	if bad := Dissect(t, pcap, `_ws.malformed || rtcp && _ws.expert.severity >= "Warning"`, "frame.number", "_ws.expert.message"); bad != "" {

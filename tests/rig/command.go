@@ -7,11 +7,13 @@ import (
 	"testing"
 )
 
+// Result is how a command ended.
 type Result struct {
 	Stdout, Stderr string
 	Status         int
 }
 
+// Try runs a command that may fail.
 func Try(t testing.TB, argv ...string) Result {
 	t.Helper()
 	var stdout, stderr bytes.Buffer
@@ -23,6 +25,7 @@ func Try(t testing.TB, argv ...string) Result {
 	return Result{stdout.String(), stderr.String(), cmd.ProcessState.ExitCode()}
 }
 
+// Run runs a command that must succeed, and returns its output.
 func Run(t testing.TB, argv ...string) string {
 	t.Helper()
 	r := Try(t, argv...)

@@ -9,28 +9,6 @@ import (
 	"testing"
 )
 
-func (l *Lab) Speaker(start func(testing.TB, Setup) *Radio, s Setup) *Speaker {
-	if s.Host == nil {
-		s.Host = l.Plugged()
-	}
-	capture, playback := FreeEndpoint(), FreeEndpoint()
-	s.Address = cmp.Or(s.Address, LabGroup4)
-	s.Top += fmt.Sprintf("\nmedia.capture = %q\nmedia.playback = %q", capture, playback)
-	r := &Speaker{Voiced: Voiced{Radio: start(l.T, s), Capture: capture}}
-	s.Host.Inside(func() { r.Codec = NewProbe(l.T, playback) })
-	r.Await("to have a link", func(s Status) bool { return s.Link })
-	return r
-}
-
-// Turn is one press, with words that the listener must play.
-func (s *Speaker) Turn(listener *Speaker, words string) {
-	s.T.Helper()
-	s.Talk()
-	s.Tell(listener, words)
-	s.Do("release")
-	listener.Await("to hear nobody", func(s Status) bool { return s.Talker == "" })
-}
-
 // Voiced is a radio with probes for its encoder and its player.
 type Voiced struct {
 	*Radio
@@ -38,16 +16,39 @@ type Voiced struct {
 	Codec   *Probe
 }
 
+// StartVoiced is StartRadio with the two probes.
 func StartVoiced(t testing.TB, s Setup) Voiced {
 	capture, playback := FreeEndpoint(), FreeEndpoint()
-	s.Top += fmt.Sprintf("\nmedia = {capture = %q, playback = %q}", capture, playback)
-	return Voiced{StartRadio(t, s), capture, NewProbe(t, playback)}
+	s.Top += fmt.Sprintf("\nmedia.capture = %q\nmedia.playback = %q", capture, playback)
+	v := Voiced{Radio: StartRadio(t, s), Capture: capture}
+	s.Host.Inside(func() { v.Codec = NewProbe(t, playback) })
+	return v
+}
+
+// WantToReach sends one frame, and waits until each listener has played it.
+func (v Voiced) WantToReach(listeners ...Voiced) {
+	words := append(VoicePacket(), v.Name...)
+	v.Codec.Send(v.Capture, words)
+	for _, l := range listeners {
+		l.Codec.Await(func(packet []byte) bool { return string(packet[12:]) == string(words[12:]) })
+	}
 }
 
 // Speaker is a radio whose encoder numbers its packets as a real one does.
 type Speaker struct {
 	Voiced
 	frames uint16
+}
+
+// Speaker starts a radio on a host of its own, unless the setup has one, and waits for its link.
+func (l *Lab) Speaker(s Setup) *Speaker {
+	if s.Host == nil {
+		s.Host = l.Plugged()
+	}
+	s.Address = cmp.Or(s.Address, LabGroup4)
+	r := &Speaker{Voiced: StartVoiced(l.T, s)}
+	r.Await("to have a link", func(s Status) bool { return s.Link })
+	return r
 }
 
 // Say gives the radio one frame that ends in the words, and waits until it has taken it.
@@ -76,6 +77,7 @@ func (s *Speaker) WantPlayed(words string) {
 	})
 }
 
+// Tell says words that the listener must play. The speaker must have the floor.
 func (s *Speaker) Tell(listener *Speaker, words string) {
 	s.T.Helper()
 	listener.AwaitTalker(s.Radio)
@@ -83,10 +85,11 @@ func (s *Speaker) Tell(listener *Speaker, words string) {
 	listener.WantPlayed(words)
 }
 
-func (v Voiced) WantToReach(listeners ...Voiced) {
-	words := append(VoicePacket(), v.Name...)
-	v.Codec.Send(v.Capture, words)
-	for _, l := range listeners {
-		l.Codec.Await(func(packet []byte) bool { return string(packet[12:]) == string(words[12:]) })
-	}
+// Turn is one press, with words that the listener must play.
+func (s *Speaker) Turn(listener *Speaker, words string) {
+	s.T.Helper()
+	s.Talk()
+	s.Tell(listener, words)
+	s.Do("release")
+	listener.Await("to hear nobody", func(s Status) bool { return s.Talker == "" })
 }

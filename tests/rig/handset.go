@@ -1,15 +1,13 @@
 package rig
 
 import (
-	"encoding/binary"
 	"fmt"
 	"math"
-	"math/cmplx"
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
-	"sync"
 	"syscall"
 	"testing"
 	"time"
@@ -18,12 +16,26 @@ import (
 // A radio with built-in voice has cat for a microphone and a speaker. The test is at the other end of both pipes.
 // Each word is a tone of a pitch of its own, so that a listener can tell which came, when, and how much of it.
 
+// SampleRate is that of all sound.
+const SampleRate = 48000
+
+// Lengths of words and pauses.
+const (
+	ShortWord  = 100 * time.Millisecond
+	AllTheTime = time.Hour
+	// Edge is the room between a forbidden word and the button. fad cannot know how long a command takes to deliver.
+	Edge = 10 * time.Millisecond
+)
+
+// Pitch is in Hz.
 type Pitch float64
 
+// Pitches are far enough apart for an Ear to tell them from each other.
 var Pitches = []Pitch{500, 900, 1300, 1700, 2100, 2500}
 
 const wordAmplitude = 0.3 * math.MaxInt16
 
+// Word is a tone, as it was said or heard.
 type Word struct {
 	pitch    Pitch
 	From, To time.Time
@@ -46,124 +58,6 @@ func namedPipe(t testing.TB) *os.File {
 	t.Cleanup(func() { _ = pipe.Close() })
 	return pipe
 }
-
-// Mouth writes each 10 ms of sound just after it was spoken, as a card does.
-type Mouth struct {
-	lock sync.Mutex
-	said []Word
-}
-
-func (m *Mouth) speakInto(pipe *os.File) {
-	const period = SampleRate / 100
-	began := time.Now()
-	for spoken := 0; ; spoken += period {
-		time.Sleep(time.Until(began.Add(lengthOfSamples(spoken + period))))
-		var raw []byte
-		m.lock.Lock()
-		for n := spoken; n < spoken+period; n++ {
-			raw = binary.LittleEndian.AppendUint16(raw, uint16(m.sampleAt(began.Add(lengthOfSamples(n)))))
-		}
-		m.lock.Unlock()
-		if _, err := pipe.Write(raw); err != nil {
-			return
-		}
-	}
-}
-
-func (m *Mouth) sampleAt(at time.Time) int16 {
-	for _, w := range slices.Backward(m.said) {
-		if at.Before(w.From) {
-			continue
-		}
-		if at.Before(w.To) {
-			return int16(wordAmplitude * math.Sin(2*math.Pi*float64(w.pitch)*at.Sub(w.From).Seconds()))
-		}
-		break
-	}
-	return 0
-}
-
-// Begin starts a word now, in place of any other.
-func (m *Mouth) Begin(p Pitch, length time.Duration) Word {
-	m.lock.Lock()
-	defer m.lock.Unlock()
-	now := time.Now()
-	w := Word{p, now, now.Add(length)}
-	m.said = append(m.said, w)
-	return w
-}
-
-// Say returns at the word's end.
-func (m *Mouth) Say(p Pitch, length time.Duration) Word {
-	w := m.Begin(p, length)
-	time.Sleep(time.Until(w.To))
-	return w
-}
-
-// Ear is a player with no buffer of its own: it plays what comes at once, or else after what it already has.
-type Ear struct {
-	lock    sync.Mutex
-	samples []int16
-	times   []time.Time // of each millisecond of the samples
-}
-
-const samplesPerMillisecond = SampleRate / 1000
-
-func (e *Ear) listenTo(pipe *os.File) {
-	var playhead time.Time
-	raw := make([]byte, 1<<16)
-	for {
-		size, err := pipe.Read(raw) // fad's writes are short enough to stay whole
-		if err != nil {
-			return
-		}
-		if now := time.Now(); now.After(playhead) {
-			playhead = now
-		}
-		e.lock.Lock()
-		for sample := range slices.Chunk(raw[:size], 2) {
-			if len(e.samples)%samplesPerMillisecond == 0 {
-				e.times = append(e.times, playhead)
-				playhead = playhead.Add(time.Millisecond)
-			}
-			e.samples = append(e.samples, int16(binary.LittleEndian.Uint16(sample)))
-		}
-		e.lock.Unlock()
-	}
-}
-
-// heard lists the stretches in which a pitch has at least this share of a word's amplitude.
-func (e *Ear) heard(p Pitch, share float64) (words []Word) {
-	const windowMs, window = 10, 10 * samplesPerMillisecond
-	var turns [window]complex128
-	for i := range turns {
-		turns[i] = cmplx.Rect(1, 2*math.Pi*float64(p)*float64(i)/SampleRate)
-	}
-	e.lock.Lock()
-	samples, times := e.samples, e.times
-	e.lock.Unlock()
-
-	isInWord := false
-	for ms := 0; ms+windowMs < len(times); ms++ {
-		var sum complex128
-		for i, sample := range samples[ms*samplesPerMillisecond:][:window] {
-			sum += turns[i] * complex(float64(sample), 0)
-		}
-		isLoud := 2*cmplx.Abs(sum)/window > share*wordAmplitude
-		middle := times[ms+windowMs/2]
-		if isLoud && !isInWord {
-			words = append(words, Word{pitch: p, From: middle})
-		}
-		if isLoud {
-			words[len(words)-1].To = middle.Add(time.Millisecond)
-		}
-		isInWord = isLoud
-	}
-	return words
-}
-
-// words are those at half their amplitude or more, which is where the window is half over a word's edge.
-func (e *Ear) words(p Pitch) []Word { return e.heard(p, 0.5) }
 
 // Handset is a radio with built-in voice, and its user.
 type Handset struct {
@@ -235,18 +129,13 @@ func (h Handset) DelayOf(said Word) time.Duration {
 	return heard[i].From.Sub(said.From)
 }
 
-const (
-	ShortWord  = 100 * time.Millisecond
-	AllTheTime = time.Hour
-	// Edge is the room between a forbidden word and the button. fad cannot know how long a command takes to deliver.
-	Edge = 10 * time.Millisecond
-)
-
+// StartHandsets starts two handsets in a group of their own.
 func StartHandsets(t testing.TB, top string) (talker, listener Handset) {
 	address := NewGroup()
 	return StartHandset(t, Setup{Name: "talker", Address: address, Top: top}), StartHandset(t, Setup{Name: "listener", Address: address, Top: top})
 }
 
+// SignalCommands signals the microphone and the speaker.
 func (h Handset) SignalCommands(signal syscall.Signal) {
 	for _, pid := range h.Commands() {
 		Check(h.T, syscall.Kill(pid, signal))
@@ -258,8 +147,7 @@ func (h Handset) Commands() (pids []int) {
 	lists, _ := filepath.Glob(fmt.Sprintf("/proc/%d/task/*/children", h.Cmd.Process.Pid))
 	for _, list := range lists {
 		for _, field := range strings.Fields(string(ReadFile(h.T, list))) {
-			var pid int
-			_, err := fmt.Sscan(field, &pid)
+			pid, err := strconv.Atoi(field)
 			Check(h.T, err)
 			pids = append(pids, pid)
 		}
@@ -269,5 +157,3 @@ func (h Handset) Commands() (pids []int) {
 	}
 	return pids
 }
-
-const SampleRate = 48000

@@ -26,6 +26,7 @@ type Lab struct {
 	hosts int
 }
 
+// NewLab makes a lab without hosts. It needs root.
 func NewLab(t testing.TB) *Lab {
 	NeedRoot(t)
 	NeedTools(t, "ip")
@@ -34,6 +35,7 @@ func NewLab(t testing.TB) *Lab {
 	return l
 }
 
+// NewHost makes a namespace that has only lo.
 func NewHost(t testing.TB) *Host {
 	h := &Host{T: t, Namespace: fmt.Sprintf("fad-%08x", rand.Uint32())}
 	if r := Try(t, "ip", "netns", "add", h.Namespace); r.Status != 0 {
@@ -44,7 +46,7 @@ func NewHost(t testing.TB) *Host {
 	return h
 }
 
-// Unplugged makes a host that has no interface until plug.
+// Unplugged makes a host that has no interface until Plug.
 func (l *Lab) Unplugged() *Host {
 	l.hosts++
 	h := NewHost(l.T)
@@ -52,22 +54,27 @@ func (l *Lab) Unplugged() *Host {
 	return h
 }
 
+// Plugged makes a host whose interface "air" is on the bridge.
 func (l *Lab) Plugged() *Host {
 	h := l.Unplugged()
 	h.Plug()
 	return h
 }
 
+// Port is the name of the host's port on the bridge.
 func (h *Host) Port() string { return fmt.Sprint("port", h.number) }
 
+// Address is the host's IPv4 address.
 func (h *Host) Address() string { return fmt.Sprint("10.70.0.", h.number) }
 
+// Plug gives the host its interface.
 func (h *Host) Plug() {
 	h.Bridge.IP("link add " + h.Port() + " up master air type veth peer name air netns " + h.Namespace)
 	h.IP("address add " + h.Address() + "/24 dev air")
 	h.IP("link set air up")
 }
 
+// IP runs ip(8) on the host.
 func (h *Host) IP(arguments string) {
 	h.T.Helper()
 	Run(h.T, append([]string{"ip", "-n", h.Namespace}, strings.Fields(arguments)...)...)
@@ -82,6 +89,7 @@ func (h *Host) AwaitUsableAddresses() {
 	})
 }
 
+// Command makes a command run on the host.
 func (h *Host) Command(argv ...string) []string {
 	if h == nil {
 		return argv
@@ -89,13 +97,13 @@ func (h *Host) Command(argv ...string) []string {
 	return slices.Concat([]string{"ip", "netns", "exec", h.Namespace}, argv)
 }
 
-// These tests are about links that are up, yet leave a radio deaf or unheard.
-
+// Group addresses for a lab, where no other test can hear them.
 const (
 	LabGroup4 = "239.255.70.1"
 	LabGroup6 = "ff15::70:1"
 )
 
+// Sysctl sets a file below /proc/sys/net.
 func (h *Host) Sysctl(path, value string) {
 	h.T.Helper()
 	Run(h.T, h.Command("sh", "-c", "echo "+value+" >/proc/sys/net/"+path)...)
@@ -103,6 +111,10 @@ func (h *Host) Sysctl(path, value string) {
 
 // Inside runs a function in the host's namespace.
 func (h *Host) Inside(do func()) {
+	if h == nil {
+		do()
+		return
+	}
 	h.T.Helper()
 	namespace, err := os.Open("/run/netns/" + h.Namespace)
 	Check(h.T, err)
@@ -133,11 +145,13 @@ func visit(namespace *os.File, do func()) error {
 	return unix.Setns(int(home.Fd()), unix.CLONE_NEWNET)
 }
 
+// Nft runs an nftables script on the host.
 func (h *Host) Nft(script string) {
 	NeedTools(h.T, "nft")
 	Run(h.T, h.Command("nft", script)...)
 }
 
+// Ignore makes the host deaf to another, until its rules are flushed.
 func (h *Host) Ignore(other *Host) {
 	h.Nft("add table ip air; add chain ip air in { type filter hook input priority 0; }; add rule ip air in ip saddr " + other.Address() + " drop")
 }

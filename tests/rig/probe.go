@@ -6,37 +6,9 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"fad/arbiter/wire"
 	"fad/internal/udp"
 	"fad/multicast"
 )
-
-// VoicePacket is 20 ms of Opus at 24 kbit/s.
-func VoicePacket() []byte { return append([]byte{0x80, 96}, make([]byte, 10+60)...) }
-
-func HasVoice(packet []byte) bool { return len(packet) >= len(VoicePacket()) }
-
-func Request(t testing.TB, name string, priority uint8) []byte {
-	return Encode(t, wire.Message{Type: wire.Request, Sender: 7, User: UserOf(name), Priority: wire.Some(priority), Indicator: wire.Some(wire.NormalCall | wire.Queueing)})
-}
-
-func OfType(t wire.Type) func([]byte) bool {
-	return func(datagram []byte) bool { return wire.Type(datagram[0]&0x0f) == t }
-}
-
-// JoinOnLo lets a test play another radio.
-func JoinOnLo(t testing.TB, address string, port uint16) *multicast.Conn {
-	conn, err := multicast.Join(multicast.Group{Interface: "lo", Address: netip.AddrPortFrom(netip.MustParseAddr(address), port), TTL: 1})
-	Check(t, err)
-	t.Cleanup(func() { _ = conn.Close() })
-	return conn
-}
-
-func Encode(t testing.TB, m wire.Message) []byte {
-	datagram, err := wire.Encode(m)
-	Check(t, err)
-	return datagram
-}
 
 // Probe is a socket that waits in the kernel, so that it adds as little as it can to what it times.
 type Probe struct {
@@ -54,9 +26,9 @@ func NewProbe(t testing.TB, at netip.AddrPort) *Probe {
 	fd, err := unix.Socket(unix.AF_INET, unix.SOCK_DGRAM|unix.SOCK_CLOEXEC, 0)
 	Check(t, err)
 	t.Cleanup(func() { _ = unix.Close(fd) })
-	lo := [4]byte{127, 0, 0, 1}
+	lo, timeout := [4]byte{127, 0, 0, 1}, unix.NsecToTimeval(int64(Patience))
 	Check(t, unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_REUSEADDR, 1))
-	Check(t, unix.SetsockoptTimeval(fd, unix.SOL_SOCKET, unix.SO_RCVTIMEO, &unix.Timeval{Sec: 5}))
+	Check(t, unix.SetsockoptTimeval(fd, unix.SOL_SOCKET, unix.SO_RCVTIMEO, &timeout))
 	Check(t, unix.SetsockoptInet4Addr(fd, unix.IPPROTO_IP, unix.IP_MULTICAST_IF, lo))
 	Check(t, unix.Bind(fd, sockaddr(at)))
 	if at.Addr().IsMulticast() {
@@ -65,6 +37,7 @@ func NewProbe(t testing.TB, at netip.AddrPort) *Probe {
 	return &Probe{t: t, FD: fd}
 }
 
+// Send sends one datagram.
 func (p *Probe) Send(to netip.AddrPort, datagram []byte) {
 	Check(p.t, unix.Sendto(p.FD, datagram, 0, sockaddr(to)))
 }
@@ -81,4 +54,10 @@ func (p *Probe) Await(wanted func([]byte) bool) {
 	}
 }
 
-func Anything([]byte) bool { return true }
+// JoinOnLo lets a test play another radio.
+func JoinOnLo(t testing.TB, address string, port uint16) *multicast.Conn {
+	conn, err := multicast.Join(multicast.Group{Interface: "lo", Address: netip.AddrPortFrom(netip.MustParseAddr(address), port), TTL: 1})
+	Check(t, err)
+	t.Cleanup(func() { _ = conn.Close() })
+	return conn
+}

@@ -25,11 +25,13 @@ type Process struct {
 	output bytes.Buffer
 }
 
+// Start starts a command, and keeps its output. A test that fails prints it.
 func Start(t testing.TB, argv ...string) *Process {
 	t.Helper()
 	return StartCommand(t, exec.Command(argv[0], argv[1:]...))
 }
 
+// StartCommand is Start for a command that needs more than arguments.
 func StartCommand(t testing.TB, cmd *exec.Cmd) *Process {
 	t.Helper()
 	p := &Process{T: t, Cmd: cmd, exited: make(chan struct{})}
@@ -52,17 +54,20 @@ func (p *Process) Write(text []byte) (int, error) {
 	return p.output.Write(text)
 }
 
+// Log is all the output so far.
 func (p *Process) Log() string {
 	p.lock.Lock()
 	defer p.lock.Unlock()
 	return p.output.String()
 }
 
+// AwaitLog waits until the output has the text.
 func (p *Process) AwaitLog(text string) {
 	p.T.Helper()
 	Eventually(p.T, text, func() (bool, string) { return strings.Contains(p.Log(), text), p.Log() })
 }
 
+// Signal does not wait for any effect.
 func (p *Process) Signal(signal syscall.Signal) { _ = p.Cmd.Process.Signal(signal) }
 
 // Freeze waits until every thread stands still, which is some time after the signal has been sent.
@@ -104,6 +109,21 @@ func (p *Process) StatusSum(files, field string) (sum float64) {
 	return sum
 }
 
+// PeakMiB is the most memory that has been resident.
 func (p *Process) PeakMiB() float64 { return p.StatusSum("status", "VmHWM:") / 1024 }
 
+// WakeUps counts the context switches of all threads.
 func (p *Process) WakeUps() float64 { return p.StatusSum("task/*/status", "ctxt_switches:") }
+
+// CPUSeconds is the time for which the process's threads have run.
+func (p *Process) CPUSeconds() float64 { return p.StatusSum("task/*/schedstat", `^`) / 1e9 }
+
+// AwaitEnd waits for the end of a process that is no child of the test.
+func AwaitEnd(t testing.TB, pid int) {
+	t.Helper()
+	Eventually(t, fmt.Sprint("the end of process ", pid), func() (bool, string) {
+		stat, err := os.ReadFile(fmt.Sprintf("/proc/%d/stat", pid))
+		isZombie := bytes.Contains(stat, []byte(") Z "))
+		return err != nil || isZombie, string(stat)
+	})
+}

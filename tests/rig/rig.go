@@ -2,7 +2,7 @@
 //
 // StartRadio and StartServer start a process, on lo or on a Host of a Lab. StartVoiced gives a radio probes in place
 // of an encoder and a player, and StartHandset gives it built-in voice and a user who speaks and listens.
-// All that a test starts ends with it.
+// Setup.Binary runs a Release in place of this version. All that a test starts ends with it.
 package rig
 
 import (
@@ -26,17 +26,21 @@ func Main(m *testing.M) {
 	}
 	defer os.RemoveAll(dir)
 	Fad = filepath.Join(dir, "fad")
-	build := exec.Command("go", "build", "-o", Fad, "fad/cmd/fad")
+	argv := goBuild("../..", Fad)
 	given := os.Getenv("FAD")
 	if given != "" {
-		build = exec.Command("ln", "-s", given, Fad)
+		argv = []string{"ln", "-s", given, Fad}
 	}
-	build.Env = append(os.Environ(), "CGO_ENABLED=0")
-	out, err := build.CombinedOutput()
+	out, err := exec.Command(argv[0], argv[1:]...).CombinedOutput()
 	if err != nil {
 		panic(fmt.Sprintf("%v\n%s", err, out))
 	}
 	m.Run()
+}
+
+// goBuild is the command that builds a source tree. With -trimpath, Go's cache serves it in any folder.
+func goBuild(tree, binary string) []string {
+	return []string{"env", "CGO_ENABLED=0", "go", "build", "-C", tree, "-trimpath", "-buildvcs=false", "-o", binary, "./cmd/fad"}
 }
 
 // Lacks skips a test on a laptop. CI must run every test.
@@ -48,6 +52,7 @@ func Lacks(t testing.TB, format string, args ...any) {
 	t.Skipf(format, args...)
 }
 
+// NeedTools is Lacks for programs on the PATH.
 func NeedTools(t testing.TB, tools ...string) {
 	t.Helper()
 	for _, tool := range tools {
@@ -57,6 +62,7 @@ func NeedTools(t testing.TB, tools ...string) {
 	}
 }
 
+// NeedRoot is Lacks for root.
 func NeedRoot(t testing.TB) {
 	t.Helper()
 	if os.Geteuid() != 0 {
@@ -64,6 +70,7 @@ func NeedRoot(t testing.TB) {
 	}
 }
 
+// Check ends the test at an error.
 func Check(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
@@ -107,12 +114,22 @@ func TempDir(t testing.TB) string {
 	return dir
 }
 
+// SharedDir is a folder that other users can be let into, unlike TempDir.
+func SharedDir(t testing.TB) string {
+	dir, err := os.MkdirTemp("/tmp", "fad-shared")
+	Check(t, err)
+	t.Cleanup(func() { _ = os.RemoveAll(dir) })
+	return dir
+}
+
+// WriteFile returns the path.
 func WriteFile(t testing.TB, path, text string) string {
 	t.Helper()
 	Check(t, os.WriteFile(path, []byte(text), 0o600))
 	return path
 }
 
+// ReadFile reads the file whose path has these parts.
 func ReadFile(t testing.TB, path ...string) []byte {
 	t.Helper()
 	contents, err := os.ReadFile(filepath.Join(path...))

@@ -87,7 +87,7 @@ func useCardPins(r *desk) {
 	rig.Run(r.T, rig.Fad, "safe", "-c", c.Config)
 	card.awaitWritten(unkeyed)
 
-	c.Launch(r.T, nil, "run")
+	c.StartAgain()
 	c.AwaitProblem(foundDown, true)
 	card.report(up)
 	c.AwaitProblem(foundDown, false)
@@ -141,7 +141,7 @@ func useWakingButton(r *desk) {
 	r.awaitButton(c, false)
 
 	c.Stop(syscall.SIGTERM)
-	c.Launch(r.T, nil, "run")
+	c.StartAgain()
 	c.AwaitProblem(foundDown, true)
 	r.awaitButton(c, false)
 }

@@ -12,8 +12,6 @@ import (
 
 // These tests run in a guest whose time is a count of instructions, so they may rely on the clock.
 
-const slowMesh = `timers = {t201 = "120ms", t204 = "240ms", t205 = "240ms"}` + "\n" // as in examples/batman-adv.toml
-
 // startPair starts radios on the cards A and B, and lets them settle.
 func startPair(t testing.TB, audio func(card string) string, more string) (a, b *rig.Radio) {
 	address := rig.NewGroup()
@@ -53,7 +51,7 @@ func TestCardsCarryABurstWholeAndNothingElse(t *testing.T) {
 		timers string
 	}{
 		{"default timers", onCard, ""},
-		{"a slow mesh", onCard, slowMesh},
+		{"a slow mesh", onCard, rig.SlowMeshTimers},
 		{"through commands", throughCommands, ""},
 	} {
 		t.Run(c.name, func(t *testing.T) {
