@@ -6,7 +6,6 @@ import (
 	"testing"
 	"time"
 
-	"fad/arbiter/wire"
 	"fad/tests/rig"
 )
 
@@ -74,15 +73,10 @@ func BenchmarkMemoryWithVoice(b *testing.B) {
 
 // BenchmarkRequestToAnswerWhileEncoding asks two talkers in turns: one without built-in voice, and one that encodes.
 func BenchmarkRequestToAnswerWhileEncoding(b *testing.B) {
-	plain := rig.StartRadio(b, rig.Setup{Name: "plain", Address: rig.NewGroup(), Top: rig.EndlessTalk})
+	plain := startEndlessTalker(b, rig.Fad)
 	encoding := rig.StartHandset(b, rig.Setup{Name: "encoding", Address: rig.NewGroup(), Top: rig.EndlessTalk})
 	encoding.Begin(rig.Pitches[0], rig.AllTheTime)
-	ask := func(r *rig.Radio) func() {
-		r.Talk()
-		floor, datagram := rig.NewProbe(b, r.Port(5006)), rig.Request(b, "b", 1)
-		return func() { floor.Send(r.Port(5006), datagram); floor.Await(rig.OfType(wire.QueuePositionInfo)) }
-	}
-	times := race(ask(plain), ask(encoding.Radio))
+	times := race(askTalker(b, plain), askTalker(b, encoding.Radio))
 	if encoding.Status().Counters.VoiceSent < 100 {
 		b.Fatalf("the radio has hardly encoded: %+v", encoding.Status())
 	}

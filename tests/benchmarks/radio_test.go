@@ -2,6 +2,7 @@ package benchmarks
 
 import (
 	"net"
+	"os"
 	"testing"
 	"time"
 
@@ -21,11 +22,29 @@ func BenchmarkVoiceThroughTheGate(b *testing.B) {
 	compare(b, startEcho(b, rig.VoicePacket()), startGate(b, ""))
 }
 
+// askTalker makes a radio talk, and returns the trip from another radio's Request to its answer.
+func askTalker(b *testing.B, talker *rig.Radio) (trip func()) {
+	talker.Talk()
+	at, datagram := talker.Port(5006), rig.Request(b, "b", 1)
+	floor := rig.NewProbe(b, at)
+	return func() { floor.Send(at, datagram); floor.Await(rig.OfType(wire.QueuePositionInfo)) }
+}
+
+func startEndlessTalker(b *testing.B, binary string) *rig.Radio {
+	return rig.StartRadio(b, rig.Setup{Name: "a", Binary: binary, Address: rig.NewGroup(), Top: rig.EndlessTalk})
+}
+
 func BenchmarkRequestToAnswer(b *testing.B) {
-	a := rig.StartRadio(b, rig.Setup{Name: "a", Address: rig.NewGroup(), Top: rig.EndlessTalk})
-	a.Talk()
-	floor, datagram := rig.NewProbe(b, a.Port(5006)), rig.Request(b, "b", 1)
-	compare(b, startEcho(b, datagram), func() { floor.Send(a.Port(5006), datagram); floor.Await(rig.OfType(wire.QueuePositionInfo)) })
+	compare(b, startEcho(b, rig.Request(b, "b", 1)), askTalker(b, startEndlessTalker(b, rig.Fad)))
+}
+
+// BenchmarkRequestAgainstAnotherBinary has for its yardstick the binary at $FAD_OTHER, or else the last release.
+func BenchmarkRequestAgainstAnotherBinary(b *testing.B) {
+	other := os.Getenv("FAD_OTHER")
+	if other == "" {
+		other = rig.Released(b, rig.LastRelease).Fad
+	}
+	compare(b, askTalker(b, startEndlessTalker(b, other)), askTalker(b, startEndlessTalker(b, rig.Fad)))
 }
 
 func BenchmarkIdle(b *testing.B) {
