@@ -46,13 +46,16 @@ func TestOnAnARMKernel(t *testing.T) {
 }
 
 // BenchmarkVoiceOnAnARMKernel prints the figures of BenchmarkCardToCard. Run it with -v.
+// It also measures GStreamer, if the guest was fetched with --gstreamer.
 func BenchmarkVoiceOnAnARMKernel(b *testing.B) {
 	g := newGuest(b, armhf)
-	if _, err := os.Stat(g.fetched + "/gstreamer"); err != nil {
-		b.Fatalf("needs GStreamer in the guest: run tests/guests/fetch.sh armhf %s --gstreamer", g.fetched)
+	benchmarks := "CardToCard/^(card|commands)$"
+	_, err := os.Stat(g.fetched + "/gstreamer")
+	if err == nil {
+		benchmarks = "CardToCard"
+		rig.Run(b, "cp", "-a", g.fetched+"/gstreamer/.", g.root)
 	}
-	rig.Run(b, "cp", "-a", g.fetched+"/gstreamer/.", g.root)
-	rig.WantInOrder(b, g.bootForVoice(b, "-test.run=^$ -test.bench=CardToCard -test.benchtime=1x"), "GUEST PASSED")
+	rig.WantInOrder(b, g.bootForVoice(b, "-test.run=^$ -test.benchtime=1x -test.bench="+benchmarks), "ms-mouth-to-ear", "GUEST PASSED")
 	b.ReportMetric(0, "ns/op")
 }
 
