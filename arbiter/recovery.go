@@ -61,6 +61,17 @@ func (t Timers) turn() time.Duration { return t.T201 * time.Duration(t.C201+1) }
 // patience is the wait for an answer, after which this radio concludes that the other cannot hear it.
 func (t Timers) patience() time.Duration { return 25 * t.T201 }
 
+// isSlow reports whether an answer takes much longer than the pause between Requests, as it does with stretched timers.
+func (t Timers) isSlow() bool { return t.T204 > 2*t.T201 }
+
+// answerTime is how long a talker's answer to a Request may take.
+func (t Timers) answerTime() time.Duration {
+	if t.isSlow() {
+		return min(t.T204, t.T201*time.Duration(t.C201))
+	}
+	return t.T201
+}
+
 // within reports whether no more than span has passed since the moment.
 func (a *Arbiter) within(span, moment time.Duration) bool { return a.now-moment <= span }
 

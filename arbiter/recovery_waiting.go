@@ -38,7 +38,7 @@ func (a *Arbiter) nextReminder() time.Duration {
 	}
 	// The longer the talker has not answered, the longer the pause.
 	unansweredFor := askedAt - since
-	pause := min(max(unansweredFor/2, t.T201), t.patience())
+	pause := min(max(unansweredFor/2, t.answerTime()), t.patience())
 	return askedAt + pause
 }
 
@@ -168,6 +168,12 @@ func (a *Arbiter) holdOrGiveUp() (taken bool) {
 		return true
 	}
 	waitsForTurn := a.now < a.myTurn() && !a.outranksTalker() && !a.isUrgent()
+	// Witnesses take a repeat for a sign that the talker has not heard, and on a slow link all of them would say so.
+	answerMayCome := a.rendering && a.now < a.recovery.askedAt+a.cfg.Timers.answerTime()
+	if waitsForTurn && answerMayCome {
+		a.start(t201, a.cfg.Timers.T201)
+		return true
+	}
 	if waitsForTurn || a.isContested() {
 		a.repeatRequest()
 		return true

@@ -134,8 +134,8 @@ func (a *Arbiter) watchRequest(asker *peer) {
 	switch {
 	case a.isWitnessFor(*asker):
 		a.owe(why, asker.SSRC, a.now)
-	case a.recovery.line.Position(asker.Request) > 0:
-		// A queued radio's Request is a repeat already. The talker gets a frame to answer it.
+	case a.recovery.line.Position(asker.Request) > 0 && !t.isSlow():
+		// A queued radio's Request is a repeat already. The talker gets a frame to answer it, if that can be enough.
 		a.owe(why, asker.SSRC, a.now+t.Frame()+a.holdBack(asker.SSRC))
 	case a.happened(t.turn(), before):
 		// The wait runs from when the repeat was due, in case one between has been lost.
