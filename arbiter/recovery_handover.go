@@ -81,8 +81,13 @@ func (a *Arbiter) takeRequest(e event) (taken bool) {
 }
 
 // takeFloorBack answers a Granted from the grantee, whose whole turn this radio did not hear.
+// It may also be a late copy, or have crossed this radio's own. The grantee then talks, and takes this radio's voice
+// for the tail of its last burst. A Taken tells it otherwise.
 func (a *Arbiter) takeFloorBack(e event) {
 	if a.waiting {
+		if a.button {
+			a.sendTaken()
+		}
 		a.acceptGrant(e)
 		return
 	}
