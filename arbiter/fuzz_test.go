@@ -47,7 +47,7 @@ func FuzzHostileAir(f *testing.F) {
 					mic = e.Open
 				case arbiter.Send:
 					if sent, err := wire.Encode(e.Message); err != nil || len(sent) > arbiter.MaxMessage {
-						t.Fatalf("%d octets, %v: %v", len(sent), err, e.Message)
+						t.Fatalf("%d bytes, %v: %v", len(sent), err, e.Message)
 					}
 				}
 			}

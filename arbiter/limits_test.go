@@ -34,11 +34,11 @@ func TestAGrantedWithAFullQueueFitsOneDatagram(t *testing.T) {
 			ask(n, idLength, 0)
 		}
 		if answer := ask(40, idLength, 0); answer.Reject.Value.Cause != wire.DenyQueueFull {
-			t.Errorf("IDs of %d octets: one too many got %v", idLength, answer)
+			t.Errorf("IDs of %d bytes: one too many got %v", idLength, answer)
 		}
 		granted := ask(41, wire.MaxText, 9)
 		if bytes, err := wire.Encode(granted); err != nil || len(granted.Queue) != wantQueued || len(bytes) > arbiter.MaxMessage {
-			t.Errorf("IDs of %d octets: %d queued in %d octets (%v)", idLength, len(granted.Queue), len(bytes), err)
+			t.Errorf("IDs of %d bytes: %d queued in %d bytes (%v)", idLength, len(granted.Queue), len(bytes), err)
 		}
 	}
 }

@@ -80,7 +80,7 @@ func (w *fieldWriter) message(m *Message) {
 
 func (w *fieldWriter) field(id fieldID, value []byte) {
 	if len(value) > MaxText {
-		w.err = fmt.Errorf("field %d has %d octets, and holds at most %d", id, len(value), MaxText)
+		w.err = fmt.Errorf("field %d has %d bytes, and holds at most %d", id, len(value), MaxText)
 		return
 	}
 	w.data = append(w.data, byte(id), byte(len(value)))
@@ -178,7 +178,7 @@ func (w *fieldWriter) locations(locations []Location) {
 
 func (w *fieldWriter) appendLocation(value []byte, l Location) []byte {
 	if int(l.Type) >= len(locationSizes) || len(l.Value) != locationSizes[l.Type] {
-		w.err = fmt.Errorf("no location of type %d has %d octets", l.Type, len(l.Value))
+		w.err = fmt.Errorf("no location of type %d has %d bytes", l.Type, len(l.Value))
 	}
 	value = append(value, byte(l.Type))
 	return append(value, l.Value...)

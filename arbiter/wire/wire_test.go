@@ -220,10 +220,10 @@ func TestVectorcore(t *testing.T) {
 func TestEncodeRefusesWhatCannotBeWritten(t *testing.T) {
 	long := UserID(strings.Repeat("x", 200))
 	for want, m := range map[string]Message{
-		"field 6 has 400 octets":  {User: long + long},
-		"field 15 has 403 octets": {Type: Taken, GrantedUsers: []UserID{long, long}},
-		"no such subtype":         {Type: Revoke, AckRequired: true},
-		"type 6 has 1 octets":     {Location: Some(Location{Coordinates, "x"})},
+		"field 6 has 400 bytes":  {User: long + long},
+		"field 15 has 403 bytes": {Type: Taken, GrantedUsers: []UserID{long, long}},
+		"no such subtype":        {Type: Revoke, AckRequired: true},
+		"type 6 has 1 bytes":     {Location: Some(Location{Coordinates, "x"})},
 	} {
 		if _, err := Encode(m); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
@@ -236,7 +236,7 @@ func TestEntrySizeIsWhatItAdds(t *testing.T) {
 	for length := range MaxText + 1 {
 		e := QueueEntry{User: UserID(strings.Repeat("x", length))}
 		if b, _ := Encode(Message{Type: Granted, Queue: []QueueEntry{e}}); len(b)-len(empty) != e.Size() {
-			t.Fatalf("an ID of %d octets adds %d, Size says %d", length, len(b)-len(empty), e.Size())
+			t.Fatalf("an ID of %d bytes adds %d, Size says %d", length, len(b)-len(empty), e.Size())
 		}
 	}
 }

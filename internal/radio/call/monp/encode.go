@@ -45,7 +45,7 @@ func (m *Message) check() error {
 		case text != nil && *text == "" && e != organisation:
 			return fmt.Errorf("its %s is empty", e)
 		case text != nil && len(*text) > m.Type.limit(e):
-			return fmt.Errorf("its %s has %d octets, and the limit is %d", e, len(*text), m.Type.limit(e))
+			return fmt.Errorf("its %s has %d bytes, and the limit is %d", e, len(*text), m.Type.limit(e))
 		case e == callType && (m.CallType < BasicCall || m.CallType > EmergencyPrivateCall):
 			return fmt.Errorf("%s %d is reserved", e, m.CallType)
 		case e == reason && m.Reason > Failed:

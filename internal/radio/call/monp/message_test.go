@@ -59,7 +59,7 @@ func TestOnlyTheOptionalPartMayBeCut(t *testing.T) {
 			got, err := Decode(whole[:length])
 			_, isUnknown := errors.AsType[*UnknownTypeError](err)
 			if isUnknown || (err != nil) != (length < mandatory) || got.Location.Present {
-				t.Errorf("%v cut to %d octets: got %v, %v", v.message.Type, length, got, err)
+				t.Errorf("%v cut to %d bytes: got %v, %v", v.message.Type, length, got, err)
 			}
 		}
 	}
@@ -128,7 +128,7 @@ func TestMalformedMessages(t *testing.T) {
 	for annotated, want := range map[string]string{
 		"01 0000":                             "malformed probe: its group ID is empty",
 		"01 0002 61":                          "malformed probe: it ends before its group ID does",
-		"01 0100" + strings.Repeat("61", 256): "malformed probe: its group ID has 256 octets, and the limit is 255",
+		"01 0100" + strings.Repeat("61", 256): "malformed probe: its group ID has 256 bytes, and the limit is 255",
 		"03 1234 00 000161 000162":            "malformed accept: call type 0 is reserved",
 		"03 1234 07 000161 000162":            "malformed accept: call type 7 is reserved",
 		"08 1234 02 05 000161 000162 0001 63": "malformed private-setup: commencement mode 2 is reserved",
@@ -142,12 +142,12 @@ func TestMalformedMessages(t *testing.T) {
 
 func TestMessagesThatCannotBeSent(t *testing.T) {
 	for want, spoil := range map[string]func(*Message){
-		"type 0 is not known":            func(m *Message) { m.Type = 0 },
-		"its changer is empty":           func(m *Message) { m.Changer = "" },
-		"call type 0 is reserved":        func(m *Message) { m.CallType = 0 },
-		"its refresh interval is 1m6s":   func(m *Message) { m.Refresh = 66 * time.Second },
-		"its SDP has 1025 octets":        func(m *Message) { m.SDP = strings.Repeat("x", MaxSDP+1) },
-		"its originator has 65537 octet": func(m *Message) { m.Originator = wire.UserID(strings.Repeat("x", 65537)) },
+		"type 0 is not known":           func(m *Message) { m.Type = 0 },
+		"its changer is empty":          func(m *Message) { m.Changer = "" },
+		"call type 0 is reserved":       func(m *Message) { m.CallType = 0 },
+		"its refresh interval is 1m6s":  func(m *Message) { m.Refresh = 66 * time.Second },
+		"its SDP has 1025 bytes":        func(m *Message) { m.SDP = strings.Repeat("x", MaxSDP+1) },
+		"its originator has 65537 byte": func(m *Message) { m.Originator = wire.UserID(strings.Repeat("x", 65537)) },
 	} {
 		m := announcement(false, false)
 		spoil(&m)
@@ -160,7 +160,7 @@ func TestMessagesThatCannotBeSent(t *testing.T) {
 func TestTheLongestMessagesFitADatagram(t *testing.T) {
 	const roomForASeal = 64
 	if MaxMessage+roomForASeal > udp.MaxDatagram {
-		t.Errorf("a radio reads only %d octets", udp.MaxDatagram)
+		t.Errorf("a radio reads only %d bytes", udp.MaxDatagram)
 	}
 	for _, v := range vectors {
 		m := v.message
@@ -174,7 +174,7 @@ func TestTheLongestMessagesFitADatagram(t *testing.T) {
 		}
 		data := mustEncode(t, m)
 		if len(data) > MaxMessage {
-			t.Errorf("%v has %d octets", m.Type, len(data))
+			t.Errorf("%v has %d bytes", m.Type, len(data))
 		}
 		expectDecoded(t, data, m)
 	}
@@ -183,7 +183,7 @@ func TestTheLongestMessagesFitADatagram(t *testing.T) {
 		Codec: Codec{PayloadType: 127, Name: strings.Repeat("x", MaxCodecName), Rate: 1_000_000, Channels: 255, Parameters: strings.Repeat("x", MaxText)},
 	}
 	if text := longest.SDP(longest.Address); len(text) > MaxSDP {
-		t.Errorf("a radio's own SDP may have %d octets", len(text))
+		t.Errorf("a radio's own SDP may have %d bytes", len(text))
 	}
 }
 

@@ -69,7 +69,7 @@ func family(addr netip.Addr) string {
 // Whether this radio may send to that address and those ports is for the caller to judge.
 func ParseSDP(text string) (Media, error) {
 	if len(text) > MaxPrivateSDP {
-		return Media{}, fmt.Errorf("the SDP has %d octets, and the limit is %d", len(text), MaxPrivateSDP)
+		return Media{}, fmt.Errorf("the SDP has %d bytes, and the limit is %d", len(text), MaxPrivateSDP)
 	}
 	var session sdp.SessionDescription
 	if err := session.UnmarshalString(tidy(text)); err != nil {
