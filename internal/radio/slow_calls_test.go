@@ -90,7 +90,7 @@ func TestAProbeWaitsForItsAnswerOnASlowLink(t *testing.T) {
 	for _, roundTrip := range slowRoundTrips {
 		g, a, b := slowPair(t, roundTrip, true)
 		slow := g.Medium
-		g.Medium = func(p sim.Packet, to *sim.Radio, arrive func(time.Duration)) {}
+		g.Medium = func(sim.Packet, *sim.Radio, func(time.Duration)) {}
 		g.hold(b, 2*time.Second) // a misses the start of b's call
 		g.wait(100 * ms)
 		g.Medium = slow
