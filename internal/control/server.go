@@ -121,7 +121,7 @@ func (s *Server) converse(c *Client) {
 		}
 	}
 	if errors.Is(lines.Err(), bufio.ErrTooLong) {
-		_, _ = c.conn.Write(Failure(fmt.Errorf("line too long: the limit is %d octets", MaxLine)))
+		_, _ = c.conn.Write(Failure(fmt.Errorf("line too long: the limit is %d bytes", MaxLine)))
 	}
 }
 

@@ -12,7 +12,7 @@ const (
 	maxKeysInFile  = 1_000_000 // the largest scenario has 600,000
 	maxItemsInFile = 2_000_000 // of arrays; about as many quoted names as the largest file has room for
 	maxRemembered  = 1000
-	longestToKeep  = 100 // octets
+	longestToKeep  = 100 // bytes
 )
 
 // padding goes before a statement, or the library would skip a byte-order mark in the middle of the file.

@@ -113,7 +113,7 @@ func TestNestingIsRefusedAtOnce(t *testing.T) {
 			allocated := after.TotalAlloc - before.TotalAlloc
 			aFewCopies := uint64(4*len(text) + 1<<20)
 			if allocated > aFewCopies {
-				t.Errorf("%s: allocated %d octets to refuse %d", name, allocated, len(text))
+				t.Errorf("%s: allocated %d bytes to refuse %d", name, allocated, len(text))
 			}
 		}
 	}
@@ -127,7 +127,7 @@ func TestOtherLimitsAreNamed(t *testing.T) {
 	const deepTable = "[[t]]\na.a.a.a.a.a.a.a.a.a = 1\n"
 	manyItems := "[[t]]\na = [" + strings.Repeat("1,", 40) + "]\n"
 	for want, text := range map[string]string{
-		"limit of 256 octets":   strings.Repeat("a", maxKeyLength+1) + " = 1",
+		"limit of 256 bytes":    strings.Repeat("a", maxKeyLength+1) + " = 1",
 		"at most 200 keys":      wideTable.String(),
 		"limit of 50000 values": "a = [[" + strings.Repeat("1,", maxInlineValues) + "]]",
 		"1000000 keys":          strings.Repeat(deepTable, maxKeysInFile/10+1),

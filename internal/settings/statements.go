@@ -10,7 +10,7 @@ import (
 // It also keeps about a kilobyte for each key that it is given at once. These limits are far above any real file.
 const (
 	maxDepth        = 16     // each part of a key is a level, and so is each array
-	maxKeyLength    = 256    // in octets, with the keys of the inline tables around it
+	maxKeyLength    = 256    // in bytes, with the keys of the inline tables around it
 	maxInlineValues = 50_000 // in one statement; a call with all its participants has fewer
 	itemsPerChunk   = 1000   // a longer array is cut after this many values, nested ones included
 )
@@ -185,7 +185,7 @@ func (o *outliner) beyondLimit(line int) *problem {
 	case o.at.depth > maxDepth || len(o.open) > maxDepth:
 		return &problem{line: line, text: fmt.Sprintf("keys, tables and arrays nest deeper than the limit of %d levels", maxDepth)}
 	case o.at.length > maxKeyLength:
-		return &problem{line: line, text: fmt.Sprintf("a key is longer than the limit of %d octets", maxKeyLength)}
+		return &problem{line: line, text: fmt.Sprintf("a key is longer than the limit of %d bytes", maxKeyLength)}
 	case o.values > maxInlineValues:
 		return &problem{line: o.line, text: fmt.Sprintf("an inline table or inner array holds more than the limit of %d values", maxInlineValues)}
 	}

@@ -103,11 +103,11 @@ func Unset[T comparable](unset T, t Type[T]) Type[T] {
 // Quote makes a TOML string of printable text.
 func Quote[T ~string](text T) string { return strconv.Quote(string(text)) }
 
-// Text is printable text of 1 to maxOctets octets.
-func Text[T ~string](maxOctets int) Type[T] {
+// Text is printable text of 1 to maxBytes bytes.
+func Text[T ~string](maxBytes int) Type[T] {
 	return Unset("", Type[T]{Literal: Quote[T], Parse: func(text string) (T, error) {
-		if text == "" || len(text) > maxOctets {
-			return "", fmt.Errorf("has %d octets: the range is 1 to %d", len(text), maxOctets)
+		if text == "" || len(text) > maxBytes {
+			return "", fmt.Errorf("has %d bytes: the range is 1 to %d", len(text), maxBytes)
 		}
 		if strings.ContainsFunc(text, func(r rune) bool { return !unicode.IsPrint(r) }) {
 			return "", fmt.Errorf("%q has a control or invisible character: retype it", text)
