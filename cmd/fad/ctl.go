@@ -42,6 +42,8 @@ Commands of a server:
   upgrade CALL USER emergency|imminent-peril|normal
   defer CALL KEY=VALUE..., holder CALL VIA KEY=VALUE..., ready CALL
                            join groups into a temporary one
+
+Put a NAME or a CALL that has spaces in quotes.
 `
 
 func runCtl(f *flags) error {

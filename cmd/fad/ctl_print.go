@@ -15,8 +15,8 @@ import (
 
 // sendCommand returns when the command is answered or, for hold and watch, when the context ends.
 func sendCommand(ctx context.Context, socket string, words []string, asJSON bool, out io.Writer) error {
-	command := strings.Fields(strings.Join(words, " "))
-	if len(command) == 0 {
+	command := control.Join(words)
+	if command == "" {
 		return control.Usage("fad ctl COMMAND")
 	}
 	conn, err := control.Dial(socket)
@@ -26,11 +26,11 @@ func sendCommand(ctx context.Context, socket string, words []string, asJSON bool
 	defer conn.Close()
 	context.AfterFunc(ctx, func() { _ = conn.Close() })
 
-	verb := strings.ToLower(command[0])
+	verb := strings.ToLower(strings.Fields(command)[0])
 	if verb == "hold" && !asJSON {
 		defer narrateHold(socket, os.Stderr)()
 	}
-	line, err := conn.Ask(strings.Join(command, " "))
+	line, err := conn.Ask(command)
 	if asJSON && err != nil {
 		_, _ = out.Write(line)
 	}

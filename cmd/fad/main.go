@@ -66,7 +66,7 @@ func dispatch(args []string) int {
 		}
 	}
 	if isControlCommand(name) {
-		fmt.Fprintf(os.Stderr, "fad: %s is a command for a running fad, so it goes after ctl: fad ctl %s\n", name, strings.Join(args, " "))
+		fmt.Fprintf(os.Stderr, "fad: %s is a command for a running fad, so it goes after ctl: fad ctl %s\n", name, control.Join(args))
 		return exitUsage
 	}
 	fmt.Fprintf(os.Stderr, "fad: unknown command %q\n\n", args[0])

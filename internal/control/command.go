@@ -44,6 +44,7 @@ func Failure(err error) Line {
 // Command is one verb of the socket.
 type Command struct {
 	// Synopsis is the verb and its arguments. [Optional] ones come last, and "..." allows any number.
+	// A first argument that is called NAME or CALL may have spaces.
 	Synopsis string
 	Run      func(c *Client, args []string) (Line, error)
 }
@@ -57,11 +58,14 @@ func Dispatch(commands []Command, r Request) Line {
 		if !strings.EqualFold(words[0], r.Words[0]) {
 			continue
 		}
-		required := len(words) - strings.Count(c.Synopsis, "[")
-		if len(r.Words) < required || len(r.Words) > len(words) && !strings.Contains(c.Synopsis, "...") {
+		parameters := words[1:]
+		args := r.arguments(parameters)
+		tooFew := len(args) < len(parameters)-strings.Count(c.Synopsis, "[")
+		tooMany := len(args) > len(parameters) && !strings.Contains(c.Synopsis, "...")
+		if tooFew || tooMany {
 			return Failure(Usage(c.Synopsis))
 		}
-		line, err := c.Run(r.Client, r.Words[1:])
+		line, err := c.Run(r.Client, args)
 		if err != nil {
 			return Failure(err)
 		}

@@ -24,6 +24,8 @@ const (
 type Request struct {
 	Client *Client
 	Words  []string
+
+	text string // the line as it came, since the spaces in a name count
 }
 
 // Server accepts clients and passes their commands to a loop.
@@ -103,7 +105,7 @@ func (s *Server) converse(c *Client) {
 		if len(words) == 0 {
 			continue
 		}
-		if !s.pass(Request{c, words}) {
+		if !s.pass(Request{c, words, lines.Text()}) {
 			return
 		}
 		select {

@@ -16,11 +16,11 @@ var (
 	Priority = settings.Int[uint8](0, 255)
 	Path     = settings.Text[string](4096)
 	Counter  = settings.Int(1, 100)
-	Name     = oneWord(settings.Text[string](64))
+	Name     = settings.Text[string](64)
 	User     = oneWord(settings.Text[wire.UserID](wire.MaxText))
 )
 
-// oneWord keeps a value fit to be an argument on the control socket.
+// oneWord keeps an ID fit to be an argument on the control socket.
 func oneWord[T ~string](t settings.Type[T]) settings.Type[T] {
 	return t.Where(func(text T) error {
 		if strings.Contains(string(text), " ") {
