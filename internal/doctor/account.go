@@ -1,6 +1,7 @@
 package doctor
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -47,6 +48,18 @@ func serviceAccount() account {
 	}
 	uid := uint32(os.Getuid())
 	return account{name: nameOf("/etc/passwd", uid), uid: uid, isPresent: true}
+}
+
+// accountOf is that of a running fad, which need not be the service's.
+func accountOf(process *unix.Ucred) account {
+	a := account{name: nameOf("/etc/passwd", process.Uid), uid: process.Uid, groups: []uint32{process.Gid}}
+	a.isPresent = process.Uid == uint32(os.Getuid())
+	_, rest, _ := strings.Cut(readText(fmt.Sprintf("/proc/%d/status", process.Pid)), "\nGroups:")
+	groups, _, _ := strings.Cut(rest, "\n")
+	for id := range strings.FieldsSeq(groups) {
+		a.groups = append(a.groups, parseID(id))
+	}
+	return a
 }
 
 // readTable stands in for os/user, which would make the binary larger.

@@ -3,23 +3,36 @@ package doctor
 import (
 	"encoding/json"
 	"errors"
-	"fmt"
 	"io/fs"
 	"net"
+	"slices"
+	"strings"
 
 	"golang.org/x/sys/unix"
 
 	"fad/internal/control"
-	"fad/internal/radio"
 )
 
 // daemon is what is known of the fad on the config's socket.
 type daemon struct {
-	mayRun bool // it runs, or that cannot be ruled out
-	pid    int  // 0 if it is not known
+	mayRun   bool          // it runs, or that cannot be ruled out
+	pid      int           // 0 if it is not known
+	conn     *control.Conn // nil unless it has given its status
+	problems []string      // those that the doctor has not found by itself
+	isWell   bool          // it has listed none
 }
 
-func (e *exam) checkDaemon() {
+func (d *daemon) dropProblems(phrases ...string) {
+	for _, phrase := range phrases {
+		d.problems = slices.DeleteFunc(d.problems, containing(phrase))
+	}
+}
+
+func containing(phrase string) func(string) bool {
+	return func(text string) bool { return strings.Contains(text, phrase) }
+}
+
+func (e *exam) askDaemon() {
 	conn, err := control.Dial(e.cfg.Socket)
 	switch {
 	case errors.Is(err, fs.ErrNotExist), errors.Is(err, unix.ECONNREFUSED):
@@ -30,49 +43,42 @@ func (e *exam) checkDaemon() {
 		e.unchecked("fad's own problems and its peers: %v", err)
 		return
 	}
-	defer conn.Close()
-	e.daemon = daemon{mayRun: true, pid: processBehind(conn)}
-
+	e.daemon.mayRun = true
+	if process := processBehind(conn); process != nil {
+		e.daemon.pid = int(process.Pid)
+		if process.Uid != e.service.uid {
+			e.service = accountOf(process)
+		}
+	}
 	var status struct {
 		Problems []string `json:"problems"`
 	}
 	if err := ask(conn, "status", &status); err != nil {
+		_ = conn.Close()
 		e.fault("fad runs, but gives no status: "+err.Error(), "systemctl restart fad  # or as your init does it")
 		return
 	}
-	for _, problem := range status.Problems {
-		e.fault("the running fad says: "+problem, "remove that cause, until this no longer lists it: fad ctl -s "+quoted(e.cfg.Socket)+" status")
-	}
-	if len(status.Problems) == 0 {
-		e.well("fad runs, and knows of no problem")
-	}
-	e.checkPeers(conn)
+	e.daemon.conn, e.daemon.problems, e.daemon.isWell = conn, status.Problems, len(status.Problems) == 0
 }
 
-func (e *exam) checkPeers(conn *control.Conn) {
-	var answer radio.Peers
-	switch err := ask(conn, "peers", &answer); {
-	case err != nil:
-		e.unchecked("peers: %v", err)
-	case answer.Off != "":
-		e.unchecked("peers in group %s: %s", answer.Group, answer.Off)
-	case len(answer.Peers) == 0:
-		e.unchecked("the link to other radios: none is heard in group %s", answer.Group)
+// waitingReload is in the one problem that a healthy radio may list.
+const waitingReload = "a reloaded config waits"
+
+func (e *exam) checkDaemon() {
+	if e.daemon.conn == nil {
+		return
 	}
-	for _, peer := range answer.Peers {
-		name := fmt.Sprintf("peer %s at %v", peer.User, peer.Address)
-		for _, clash := range peer.Clashes {
-			e.fault(name+": "+clash, "correct the config of one of the two, then: systemctl reload fad")
+	defer e.daemon.conn.Close()
+	e.checkPeers()
+	for _, problem := range e.daemon.problems {
+		if strings.Contains(problem, waitingReload) {
+			e.unchecked("the reload: %s", problem)
+		} else {
+			e.fault("the running fad says: "+problem, "remove that cause, until this no longer lists it: fad ctl -s "+quoted(e.cfg.Socket)+" status")
 		}
-		switch {
-		case len(peer.Clashes) > 0:
-		case peer.HearsMe == nil:
-			e.unchecked("whether %s hears this radio: it is heard, but has not said so", name)
-		case *peer.HearsMe:
-			e.well("%s is heard, and hears this radio", name)
-		default:
-			e.fault(name+" is heard, but does not hear this radio", "if either has only just started, try again in 10 s; otherwise run `fad doctor` there, and look at its firewall")
-		}
+	}
+	if e.daemon.isWell {
+		e.well("fad runs, and knows of no problem")
 	}
 }
 
@@ -84,19 +90,20 @@ func ask[Answer any](conn *control.Conn, command string, answer *Answer) error {
 	return json.Unmarshal(line, answer)
 }
 
-func processBehind(conn *control.Conn) (pid int) {
+// processBehind is nil if the kernel does not tell.
+func processBehind(conn *control.Conn) (process *unix.Ucred) {
 	socket, isUnix := conn.Conn.(*net.UnixConn)
 	if !isUnix {
-		return 0
+		return nil
 	}
 	raw, err := socket.SyscallConn()
 	if err != nil {
-		return 0
+		return nil
 	}
 	_ = raw.Control(func(fd uintptr) {
 		if peer, err := unix.GetsockoptUcred(int(fd), unix.SOL_SOCKET, unix.SO_PEERCRED); err == nil {
-			pid = int(peer.Pid)
+			process = peer
 		}
 	})
-	return pid
+	return process
 }

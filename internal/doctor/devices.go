@@ -55,12 +55,12 @@ func (e *exam) checkButtonsAndOutputs() {
 }
 
 // notFound tells an absent device from one that may hide behind a node that the doctor cannot open.
-func (e *exam) notFound(what, why string, kind family) {
+func (e *exam) notFound(what string, device fmt.Stringer, why string, kind family) {
 	nodes, _ := filepath.Glob(kind.pattern)
 	closed := slices.IndexFunc(nodes, func(node string) bool { return unix.Access(node, kind.access) != nil })
 	switch {
 	case closed < 0:
-		e.fault(what+": "+why, "plug it in, or name it as `fad devices` lists it")
+		e.sharedFault(device.String()+why, what, what+": "+why, "plug it in, or name it as `fad devices` lists it")
 	case e.permitsDevice(what, nodes[closed], kind.access, kind.group):
 		e.unchecked("%s: only the service may open %s; run the doctor as root", what, nodes[closed])
 	}
@@ -77,11 +77,11 @@ func (e *exam) checkLine(what string, address gpio.Address) {
 	})
 	switch {
 	case len(lines) == 0:
-		e.notFound(what, "there is no such line", gpioChips)
+		e.notFound(what, address, "there is no such line", gpioChips)
 	case len(lines) > 1:
-		e.fault(fmt.Sprintf("%s: %d lines match", what, len(lines)), "name it in another way, as `fad devices` lists it")
+		e.deviceFault(what, fmt.Sprintf("%d lines match", len(lines)), "name it in another way, as `fad devices` lists it")
 	case lines[0].Consumer != "" && (lines[0].Consumer != "fad" || !e.daemon.mayRun):
-		e.fault(what+": it is in use by "+lines[0].Consumer, "stop that program or driver, or take a line that `fad devices` shows as free")
+		e.deviceFault(what, "it is in use by "+lines[0].Consumer, "stop that program or driver, or take a line that `fad devices` shows as free")
 	case e.permitsDevice(what, chipNode(lines[0].Chip), gpioChips.access, gpioChips.group):
 		e.well("%s", what)
 	}
@@ -106,7 +106,7 @@ func chipNode(label string) string {
 func (e *exam) checkPin(what string, address cm108.Address) {
 	card, err := address.Find(cm108.List())
 	if err != nil {
-		e.fault(what+": "+err.Error(), "plug it in, or name it as `fad devices` lists it")
+		e.sharedFault(fmt.Sprint(address.ID, address.Port), what, what+": "+err.Error(), "plug it in, or name it as `fad devices` lists it")
 	} else if e.permitsDevice(what, card.Node, readWrite, soundCards.group) {
 		e.well("%s", what)
 	}
@@ -116,7 +116,7 @@ func (e *exam) checkKey(input config.Input) {
 	devices, unreadable := evdev.List()
 	found, err := input.Device.Find(input.Key, devices, unreadable)
 	if err != nil {
-		e.notFound(input.String(), err.Error(), inputDevices)
+		e.notFound(input.String(), input.Device, err.Error(), inputDevices)
 	}
 	for _, device := range found {
 		if e.permitsDevice(input.String(), device.Node, inputDevices.access, inputDevices.group) {
@@ -133,12 +133,12 @@ func (e *exam) checkMixer(output config.Output) {
 	}
 	control, err := alsa.Open(output.Mixer, output.Volume, output.ActiveLow)
 	if err != nil {
-		e.fault(what+": "+err.Error(), "name the control as `fad devices` lists it")
+		e.deviceFault(what, err.Error(), "name the control as `fad devices` lists it")
 		return
 	}
 	defer control.Close()
 	if warning := control.MuteWarning(); warning != "" && output.Mixer.Direction == alsa.Capture {
-		e.fault(what+": "+warning, "set control to a switch that `fad devices` lists")
+		e.deviceFault(what, warning, "set control to a switch that `fad devices` lists")
 		return
 	}
 	e.well("%s", what)
@@ -147,11 +147,11 @@ func (e *exam) checkMixer(output config.Output) {
 func (e *exam) findCard(what string, selector alsa.Selector) (card alsa.Card, isUsable bool) {
 	card, err := alsa.FindCard(selector)
 	if err != nil {
-		e.notFound(what, err.Error(), soundCards)
+		e.notFound(what, selector, err.Error(), soundCards)
 		return card, false
 	}
 	if warning := selector.Warning(card); warning != "" {
-		e.fault(what+": "+warning, "replace card with the card_port that `fad devices` lists")
+		e.fault(selector.String()+": "+warning, "replace card with the card_port that `fad devices` lists", warning)
 	}
 	return card, e.permitsDevice(what, fmt.Sprintf("/dev/snd/controlC%d", card.Number), soundCards.access, soundCards.group)
 }

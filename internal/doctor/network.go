@@ -26,14 +26,14 @@ func (e *exam) checkNetwork() {
 	}
 	link, err := net.InterfaceByName(name)
 	if err != nil {
-		e.fault("there is no interface "+name, "plug it in, or set network.interface to one that `ip -brief link` lists")
+		e.fault("there is no interface "+name, "plug it in, or set network.interface to one that `ip -brief link` lists", "there is no interface "+name)
 		return
 	}
 	if link.Flags&net.FlagLoopback != 0 {
 		e.fault("the interface is "+name+", where no other machine hears this radio", "set network.interface to one that `ip -brief link` lists")
 		return
 	}
-	e.checkLink(link)
+	isUp := e.checkLink(link)
 	if isAbsent(interfacesFolder + name) {
 		e.unchecked("bridges and Wi-Fi power save: %s does not show %s", interfacesFolder, name)
 	}
@@ -44,22 +44,24 @@ func (e *exam) checkNetwork() {
 		e.checkAddress(link, groups[i].Address)
 		e.checkReversePathFilter(name)
 	}
-	if i := slices.IndexFunc(groups, func(g config.Group) bool { return g.Address.Is6() }); i >= 0 {
+	if i := slices.IndexFunc(groups, func(g config.Group) bool { return g.Address.Is6() }); i >= 0 && isUp { // IPv6 addresses come with the link
 		e.checkAddress(link, groups[i].Address)
 	}
 	e.checkLayers(name)
 	e.unchecked("the firewall, the Wi-Fi cell and its multicast rate, and whether ttl = %d reaches every radio: peers that hear this radio are the proof", e.cfg.Network.TTL)
 }
 
-func (e *exam) checkLink(link *net.Interface) {
+func (e *exam) checkLink(link *net.Interface) (isUp bool) {
 	switch {
 	case link.Flags&net.FlagUp == 0:
-		e.fault(link.Name+" is down", "ip link set "+quoted(link.Name)+" up")
+		e.fault(link.Name+" is down", "ip link set "+quoted(link.Name)+" up", link.Name+" is down")
 	case link.Flags&net.FlagRunning == 0:
-		e.fault(link.Name+" has no carrier", "plug the cable in, or join the cell: iw dev "+quoted(link.Name)+" ibss join NAME FREQUENCY fixed-freq BSSID")
+		e.fault(link.Name+" has no carrier", "plug the cable in, or join the cell: iw dev "+quoted(link.Name)+" ibss join NAME FREQUENCY fixed-freq BSSID", link.Name+" has no carrier")
 	default:
 		e.well("%s is up", link.Name)
+		return true
 	}
+	return false
 }
 
 // checkMaster reports whether the interface gets its own packets. One in a VRF does.
@@ -70,7 +72,7 @@ func (e *exam) checkMaster(name string) bool {
 		return true
 	}
 	e.fault(fmt.Sprintf("%s is part of %s, which takes the packets that arrive", name, master),
-		fmt.Sprintf("set network.interface = %q and give that the address, or: ip link set %s nomaster", master, quoted(name)))
+		fmt.Sprintf("set network.interface = %q and give that the address, or: ip link set %s nomaster", master, quoted(name)), name+" is part of")
 	return false
 }
 
@@ -96,9 +98,9 @@ func (e *exam) checkAddress(link *net.Interface, group netip.Addr) {
 	meantForRouters := e.cfg.Network.TTL > 1 && !group.IsLinkLocalMulticast()
 	switch {
 	case len(addresses) == 0:
-		e.fault(fmt.Sprintf("%s has no %s address, which the group %v needs", link.Name, family, group), mend)
+		e.fault(fmt.Sprintf("%s has no %s address, which the group %v needs", link.Name, family, group), mend, link.Name+" has no address")
 	case onlyLinkLocal && meantForRouters:
-		e.fault(fmt.Sprintf("network.ttl is above 1, but %s has only a link-local address, which no router forwards", link.Name), mend)
+		e.fault(fmt.Sprintf("network.ttl is above 1, but %s has only a link-local address, which no router forwards", link.Name), mend, link.Name+" has only the link-local")
 	default:
 		e.well("%s has the address %s", link.Name, strings.Join(addresses, ", "))
 	}
@@ -115,9 +117,11 @@ func (e *exam) checkReversePathFilter(name string) {
 		e.unchecked("rp_filter: /proc does not show it")
 	case drops == "0":
 		e.well("rp_filter is on and has dropped nothing; keep all radios in one subnet")
+	case e.daemon.conn != nil && !slices.ContainsFunc(e.daemon.problems, containing("rp_filter")): // the count goes back to the boot
+		e.well("rp_filter is on, and the running fad has not seen it drop anything lately")
 	default:
 		e.fault(fmt.Sprintf("rp_filter is on for %s and has dropped %s packets on this machine, so radios in another subnet may go unheard", name, drops),
-			"sysctl -w net/ipv4/conf/all/rp_filter=0 "+quoted("net/ipv4/conf/"+name+"/rp_filter")+"=0")
+			"sysctl -w net/ipv4/conf/all/rp_filter=0 "+quoted("net/ipv4/conf/"+name+"/rp_filter")+"=0", "rp_filter")
 	}
 }
 

@@ -106,7 +106,7 @@ func (e *exam) permits(what, path string, access uint32, mend string) bool {
 		return false
 	}
 	what, _, _ = strings.Cut(what, "'s folder")
-	e.fault(fmt.Sprintf("user %s is kept from %s by %s (owner %s:%s, mode %04o)", e.service.name, what, path,
+	e.sharedFault(path, what, fmt.Sprintf("user %s is kept from %s by %s (owner %s:%s, mode %04o)", e.service.name, what, path,
 		nameOf("/etc/passwd", stat.Uid), nameOf("/etc/group", stat.Gid), stat.Mode&0o777), mend)
 	return false
 }

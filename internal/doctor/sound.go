@@ -31,11 +31,11 @@ func (e *exam) checkSound() {
 	mayTalk := slices.ContainsFunc(e.cfg.Groups, func(g config.Group) bool { return !e.cfg.Floor(&g).ReceiveOnly })
 	switch {
 	case !hasMicrophone && !hasSpeaker:
-		e.fault("no sound is configured", "add the [audio] table that `fad devices` prints, or [media] for a codec of your own")
+		e.fault("no sound is configured", "add the [audio] table that `fad devices` prints, or [media] for a codec of your own", "no voice is configured")
 	case !hasMicrophone && mayTalk:
-		e.fault("no microphone is configured", "set audio.card, audio.capture_command or media.capture; or radio.receive_only = true")
+		e.fault("no microphone is configured", "set audio.card, audio.capture_command or media.capture; or radio.receive_only = true", "so this radio sends no voice")
 	case !hasSpeaker:
-		e.fault("no speaker is configured", "set audio.card, audio.playback_command or media.playback")
+		e.fault("no speaker is configured", "set audio.card, audio.playback_command or media.playback", "so this radio plays no voice")
 	}
 	if media.Capture.IsValid() || media.Playback.IsValid() {
 		e.unchecked("the encoder and the player of [media]: only a running fad can try them")
@@ -122,10 +122,10 @@ func (e *exam) isFree(what string, device config.SoundDevice, direction alsa.Dir
 	}
 	program, err := exec.LookPath(device.Command[0])
 	if err != nil {
-		e.fault(fmt.Sprintf("%s cannot be run: %v", what, errors.Unwrap(err)), "install it, or give its full path in [audio]")
+		e.fault(fmt.Sprintf("%s cannot be run: %v", what, errors.Unwrap(err)), "install it, or give its full path in [audio]", what+": ")
 		return false
 	}
-	if !e.permits("the "+what, program, unix.X_OK, "chmod a+rx "+quoted(program)) {
+	if !e.permits(what, program, unix.X_OK, "chmod a+rx "+quoted(program)) {
 		return false
 	}
 	e.well("%s exists", what)
@@ -177,12 +177,12 @@ func (e *exam) soundFault(what string, device config.SoundDevice, direction alsa
 func (e *exam) busy(what, node string) {
 	holders := holdersOf(node)
 	if len(holders) == 0 {
-		e.fault(what+" is busy, and only root can see who holds it", "stop the program that this names: sudo fuser -v "+node)
+		e.fault(what+" is busy, and only root can see who holds it", "stop the program that this names: sudo fuser -v "+node, what+": ")
 		return
 	}
 	pid := holders[0]
 	e.fault(fmt.Sprintf("%s is busy: %s (process %d) holds it", what, readText(fmt.Sprintf("/proc/%d/comm", pid)), pid),
-		fmt.Sprintf("kill %d  # or, for a sound server, go through it with capture_command and playback_command", pid))
+		fmt.Sprintf("kill %d  # or, for a sound server, go through it with capture_command and playback_command", pid), what+": ")
 }
 
 func pcmNode(card alsa.Card, device config.SoundDevice, direction alsa.Direction) string {

@@ -204,7 +204,7 @@ func TestDoctorAsksTheRunningRadio(t *testing.T) {
 	microphone := fmt.Sprintf(`audio.capture_command = ["sh", "-c", "echo >>%s; exec cat /dev/zero"]`, starts)
 	a := rig.StartRadio(t, rig.Setup{Name: "a", Address: address, Host: p.Host, Top: microphone})
 	p.config = a.Config
-	p.await(1, "the running fad says: audio.playback_command is not set")
+	p.await(1, "no speaker is configured")
 	p.await(1, "not checked the recording", "--record")
 	if started, restarts := len(rig.ReadFile(t, starts)), a.Status().Counters.CommandRestarts; uint64(started) > 1+restarts {
 		t.Errorf("the doctor ran the microphone of a running fad: %d starts", started)
