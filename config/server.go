@@ -66,7 +66,8 @@ func (c *Config) timerTable() settings.Table {
 	t, table := &c.onNetwork, schema.Timers(&c.Timers)
 	table.Settings = append(table.Settings, settings.Value("adapt", &c.Adapt, settings.Bool))
 	span := settings.Duration(10*time.Millisecond, time.Hour)
-	for _, setting := range []settings.Setting{
+	hasServer := slices.ContainsFunc(c.Groups, func(g Group) bool { return g.Server.Address.IsValid() })
+	table.Settings = append(table.Settings, settings.PrintedIf(hasServer,
 		settings.Value("t100", &t.T100, span), settings.Value("c100", &t.C100, schema.Counter),
 		settings.Value("t101", &t.T101, span), settings.Value("c101", &t.C101, schema.Counter),
 		settings.Value("t103", &t.T103, span),
@@ -74,8 +75,6 @@ func (c *Config) timerTable() settings.Table {
 		settings.Value("t132", &t.T132, span), settings.Value("t134", &t.T134, span),
 		settings.Value("heartbeat", &t.Heartbeat, settings.Duration(0, time.Hour)), settings.Value("return_after", &t.ReturnAfter, span),
 		settings.Value("keep_alive", &t.KeepAlive, settings.Duration(0, time.Hour)),
-	} {
-		table.Settings = append(table.Settings, setting.PrintedIf(slices.ContainsFunc(c.Groups, func(g Group) bool { return g.Server.Address.IsValid() })))
-	}
+	)...)
 	return table
 }

@@ -12,12 +12,13 @@ import (
 	"fad/internal/settings"
 )
 
-func cardsWithPins() []cm108.Info {
+// CardsWithPins are the sound cards that have GPIO pins.
+func CardsWithPins() []cm108.Info {
 	return slices.DeleteFunc(cm108.List(), func(d cm108.Info) bool { return !d.HasPins() })
 }
 
 func listPins(out io.Writer) {
-	cards := cardsWithPins()
+	cards := CardsWithPins()
 	heading(out, "Sound cards with GPIO pins, for [[input]] or [[output]]", len(cards))
 	for _, card := range cards {
 		fmt.Fprintf(out, "hidraw_id = \"%v\"  # %s; now %s\n", card.ID, wire.Printable(card.Name), card.Node)
@@ -28,18 +29,28 @@ func listPins(out io.Writer) {
 	}
 }
 
-// pinInputs has an input for each pin of each card. It takes a pin's present level for the released one.
+// PinAtRest takes the pin's present level for the released one, since cards are wired both ways and the wrong one
+// would leave the microphone open. A pin that cannot be read is taken to be wired to ground.
+func PinAtRest(address cm108.Address) (input config.Input, unreadable error) {
+	input = config.Input{Role: config.PTT, Pin: address, ActiveLow: true, Debounce: 5 * time.Millisecond}
+	pin, err := cm108.OpenInput(address, false, 0)
+	if err == nil {
+		input.ActiveLow = pin.Active()
+		_ = pin.Close()
+	}
+	return input, err
+}
+
+// pinInputs has an input for each pin of each card.
 func pinInputs(out io.Writer) (inputs []config.Input) {
-	for _, card := range cardsWithPins() {
+	for _, card := range CardsWithPins() {
 		for number := 1; number <= cm108.Pins; number++ {
-			address := cm108.Address{ID: card.ID, Port: card.Port, Pin: number}
-			pin, err := cm108.OpenInput(address, false, 0)
+			input, err := PinAtRest(cm108.Address{ID: card.ID, Port: card.Port, Pin: number})
 			if err != nil {
 				fmt.Fprintf(out, "# %v\n", err)
 				break
 			}
-			inputs = append(inputs, config.Input{Role: config.PTT, Pin: address, ActiveLow: pin.Active(), Debounce: 5 * time.Millisecond})
-			_ = pin.Close()
+			inputs = append(inputs, input)
 		}
 	}
 	return inputs

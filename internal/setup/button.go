@@ -11,6 +11,7 @@ import (
 	"fad/hw/cm108"
 	"fad/hw/evdev"
 	"fad/hw/gpio"
+	"fad/internal/inventory"
 )
 
 // ButtonForms are the ways to name a button.
@@ -86,7 +87,8 @@ func parseButton(text string) (config.Input, error) {
 		var pin cm108.Address
 		_, err := fmt.Sscanf(name+"\n", "%x:%x:%d\n", &pin.ID.Vendor, &pin.ID.Product, &pin.Pin)
 		if err == nil && pin.Pin >= 1 && pin.Pin <= cm108.Pins {
-			return pinAtRest(pin), nil
+			input, _ := inventory.PinAtRest(pin) // the card may be plugged in later
+			return input, nil
 		}
 	case kind == "evdev" && last > 0:
 		for keyName, key := range evdev.Keys() {
@@ -99,29 +101,19 @@ func parseButton(text string) (config.Input, error) {
 	return config.Input{}, fmt.Errorf("%q names no button: write %s", text, ButtonForms)
 }
 
-// pinAtRest takes the pin's present level for the released one, since cards are wired both ways and the wrong one
-// would leave the microphone open. A pin that cannot be read is taken to be wired to ground.
-func pinAtRest(address cm108.Address) config.Input {
-	input := config.Input{Role: config.PTT, Pin: address, ActiveLow: true, Debounce: debounce}
-	if pin, err := cm108.OpenInput(address, false, 0); err == nil {
-		input.ActiveLow = pin.Active()
-		_ = pin.Close()
-	}
-	return input
-}
-
 // safeToWatch is every button that can be read without changing anything on its device.
 func safeToWatch() []config.Input { return append(everyKey(), everyPin()...) }
 
 func everyPin() (inputs []config.Input) {
-	cards := slices.DeleteFunc(cm108.List(), func(card cm108.Info) bool { return !card.HasPins() })
+	cards := inventory.CardsWithPins()
 	for _, card := range cards {
 		pin := cm108.Address{ID: card.ID}
 		if _, err := pin.Find(cards); err != nil { // there are two of this model
 			pin.Port = card.Port
 		}
 		for pin.Pin = 1; pin.Pin <= cm108.Pins; pin.Pin++ {
-			inputs = append(inputs, pinAtRest(pin))
+			input, _ := inventory.PinAtRest(pin)
+			inputs = append(inputs, input)
 		}
 	}
 	return inputs
