@@ -13,9 +13,10 @@ const overtaking = 500 * time.Millisecond
 type age uint8
 
 const (
-	fresh    age = iota // or it has no number
-	repeated            // the server says the same again
-	outdated            // a later one has overtaken it
+	fresh     age = iota // or it has no number
+	repeated             // the server says the same again
+	outdated             // a later one has overtaken it
+	restarted            // the server has begun to count afresh
 )
 
 // sequence is the newest message that had a number.
@@ -39,6 +40,10 @@ func (s *sequence) place(now time.Duration, m *wire.Message) age {
 	case sameCount && step < 0 && now-s.at < overtaking:
 		return outdated
 	}
+	countsAfresh := s.number.Present && (!sameCount || step <= 0)
 	*s = sequence{number: m.Sequence, kind: m.Type, sender: m.Sender, at: now}
+	if countsAfresh {
+		return restarted
+	}
 	return fresh
 }

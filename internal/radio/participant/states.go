@@ -44,7 +44,7 @@ func (p *Participant) receive(m *wire.Message) {
 	case arbiter.PendingRequest:
 		p.inPendingRequest(m)
 	case arbiter.HasPermission:
-		p.inHasPermission(m)
+		p.inHasPermission(m, age)
 	case PendingRelease:
 		p.inPendingRelease(m)
 	case arbiter.Queued:
@@ -109,7 +109,7 @@ func (p *Participant) inPendingRequest(m *wire.Message) {
 	}
 }
 
-func (p *Participant) inHasPermission(m *wire.Message) {
+func (p *Participant) inHasPermission(m *wire.Message, age age) {
 	dual := m.Indicator.Value.Has(wire.DualFloor)
 	switch {
 	case m.Type == wire.Revoke: // clause 6.2.4.5.4
@@ -127,7 +127,9 @@ func (p *Participant) inHasPermission(m *wire.Message) {
 		}
 		p.overridden = true
 	case (m.Type == wire.Idle || hasPlace(m)) && p.now-p.grant.at < overtaking: // it is older than the Granted, or the next probe tells
-	case m.Type == wire.Idle && p.now >= p.trustFrom: // the server has restarted, or heard no media
+	case m.Type == wire.Idle && age == restarted:
+		p.begin(arbiter.PendingRequest)
+	case m.Type == wire.Idle && p.now >= p.trustFrom: // it has heard no media, or restarted without a sign
 		p.trustFrom = p.now + 3*p.Timers.T103
 		p.begin(arbiter.PendingRequest)
 	case m.Type == wire.Idle: // again, so the user must learn that nobody hears
