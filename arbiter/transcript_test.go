@@ -12,6 +12,7 @@ import (
 	"fad/internal/event"
 	"fad/internal/keyed"
 	"fad/internal/radio"
+	"fad/internal/radio/driver"
 	"fad/internal/sim"
 	"fad/internal/testkit/transcript"
 	"fad/queue"
@@ -67,7 +68,7 @@ func (s *stage) inject(to *sim.Radio, m wire.Message) {
 	if err != nil {
 		s.t.Fatal(err)
 	}
-	to.Deliver(radio.Port{Link: radio.Mesh, Kind: keyed.Floor}, datagram)
+	to.Deliver(driver.Port{Link: driver.Mesh, Kind: keyed.Floor}, datagram)
 }
 
 func (s *stage) do(c transcript.Command) {

@@ -8,14 +8,14 @@ import (
 	"text/tabwriter"
 
 	"fad/internal/control"
-	"fad/internal/radio"
+	"fad/internal/radio/channel/group"
 )
 
 // unknown fills a cell that has no figure.
 const unknown = "-"
 
 func showPeers(out io.Writer, line control.Line) error {
-	var answer radio.Peers
+	var answer group.Peers
 	if err := json.Unmarshal(line, &answer); err != nil {
 		return err
 	}

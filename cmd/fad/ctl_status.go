@@ -13,6 +13,8 @@ import (
 	"fad/arbiter/wire"
 	"fad/internal/control"
 	"fad/internal/radio"
+	"fad/internal/radio/channel/group"
+	"fad/internal/radio/press"
 	"fad/internal/server"
 )
 
@@ -42,11 +44,11 @@ func showStatus(out io.Writer, line control.Line) error {
 	return nil
 }
 
-var wantNotes = map[radio.Want]string{
-	radio.Waiting:   ", and the radio asks as soon as it can",
-	radio.Finishing: ", and what was spoken is still being sent",
-	radio.Refused:   ", but the request has ended: press again",
-	radio.Spent:     ", but talk time is up: press again",
+var wantNotes = map[press.Phase]string{
+	press.Waiting:   ", and the radio asks as soon as it can",
+	press.Finishing: ", and what was spoken is still being sent",
+	press.Refused:   ", but the request has ended: press again",
+	press.Spent:     ", but talk time is up: press again",
 }
 
 func showRadio(row func(name, value string), s radio.Status) {
@@ -89,7 +91,7 @@ func showCalls(row func(name, value string), s radio.Status) {
 	if s.TalkGroup != "" && s.TalkGroup != s.Group {
 		row("talks in", s.TalkGroup+", to answer its call for help")
 	}
-	showCall := func(name string, c *radio.CallStatus) {
+	showCall := func(name string, c *group.CallStatus) {
 		if c != nil {
 			row(name, fmt.Sprintf("%s, set up by %s; %s on %v, ports %d and %d", c.Type, c.Originator, c.Codec, c.Address, c.MediaPort, c.FloorPort))
 		}

@@ -15,6 +15,7 @@ import (
 	"fad/internal/control"
 	"fad/internal/event"
 	"fad/internal/radio"
+	"fad/internal/radio/driver"
 	"fad/internal/settings"
 	"fad/internal/udp"
 	"fad/multicast"
@@ -27,13 +28,14 @@ type Agent struct {
 	log      *slog.Logger
 	clock    clock
 	radio    *radio.Radio
+	memory   memoryStore
 
 	config   *config.Config
 	reloaded *config.Config // the last one given to the radio
 
 	network   *multicast.Watcher
-	sockets   map[radio.Port]socket
-	ports     map[udp.Reader]radio.Port
+	sockets   map[driver.Port]socket
+	ports     map[udp.Reader]driver.Port
 	datagrams chan udp.Datagram
 	done      chan struct{}
 
@@ -52,7 +54,7 @@ type Agent struct {
 // New opens the control socket and the devices. The radio joins its group as soon as the link allows.
 func New(cfg *config.Config, version string, log *slog.Logger) (*Agent, error) {
 	a := &Agent{
-		version: version, log: log, clock: startClock(), sockets: map[radio.Port]socket{}, ports: map[udp.Reader]radio.Port{},
+		version: version, log: log, clock: startClock(), sockets: map[driver.Port]socket{}, ports: map[udp.Reader]driver.Port{},
 		datagrams: make(chan udp.Datagram), done: make(chan struct{}),
 	}
 	a.commands, a.eventLog = a.commandTable(), eventLog{log: log, heardSince: map[wire.SSRC]int64{}}
@@ -69,7 +71,7 @@ func New(cfg *config.Config, version string, log *slog.Logger) (*Agent, error) {
 	// The devices come after the socket, which shows that no other fad has them.
 	a.config, a.panel = cfg, panel.Open(cfg.Inputs, cfg.Outputs)
 	a.openSound(cfg.Audio)
-	a.radio = radio.New(a.clock.now(), a.radioConfig(cfg), a.recall(), radio.World{NewSSRC: randomSSRC, Random: rand.Uint32N, WallClock: time.Now})
+	a.radio = radio.New(a.clock.now(), a.radioConfig(cfg), a.recall(cfg.Socket), driver.World{NewSSRC: randomSSRC, Random: rand.Uint32N, WallClock: time.Now})
 	a.carryOut()
 	return a, nil
 }
@@ -102,6 +104,8 @@ func (a *Agent) Run(ctx context.Context, reloads <-chan settings.Reloaded[*confi
 			a.speak(spoken)
 		case report := <-a.sound.Reports:
 			a.takeSoundReport(report)
+		case <-a.memory.retry:
+			a.remember()
 		case <-probes:
 		case <-stop:
 			return
@@ -126,30 +130,30 @@ func (a *Agent) close() {
 func (a *Agent) carryOut() {
 	for effect := a.radio.NextEffect(); effect != nil; effect = a.radio.NextEffect() {
 		switch e := effect.(type) {
-		case *radio.Send:
+		case *driver.Send:
 			a.send(e)
-		case *radio.Play:
+		case *driver.Play:
 			a.sound.Play(e.Heard)
-		case radio.Record:
+		case driver.Record:
 			a.record(e)
-		case radio.Adjust:
+		case driver.Adjust:
 			a.sound.SetLevels(e.Levels)
-		case radio.Report:
+		case driver.Report:
 			a.report(e.Event)
-		case radio.Trace:
+		case driver.Trace:
 			if a.watchers.WantMessages() {
 				a.report(e.Event())
 			}
-		case radio.Open:
+		case driver.Open:
 			source, err := a.openLink(e)
 			a.radio.Opened(a.clock.now(), e.Link, source, err)
-		case radio.Close:
+		case driver.Close:
 			a.closeLink(e.Link)
-		case radio.Adopt:
+		case driver.Adopt:
 			err := a.adopt(a.reloaded)
 			a.radio.Adopted(a.clock.now(), err)
-		case radio.Remember:
-			a.remember(e.Memory)
+		case driver.Remember:
+			a.remember()
 		}
 	}
 	faulty := a.faulty || a.soundTroubles != soundTroubles{}

@@ -12,6 +12,7 @@ import (
 	"fad/internal/event"
 	"fad/internal/radio"
 	"fad/internal/radio/participant"
+	"fad/internal/radio/press"
 )
 
 // serve answers once the command has taken effect.
@@ -25,8 +26,8 @@ func (a *Agent) serve(r control.Request) {
 	r.Client.Answer(answer)
 }
 
-func holdOf(c *control.Client) radio.Source {
-	return radio.Source{Kind: radio.Connection, Name: fmt.Sprintf("the hold command of connection %d", c.Number)}
+func holdOf(c *control.Client) press.Source {
+	return press.Source{Kind: press.Connection, Name: fmt.Sprintf("the hold command of connection %d", c.Number)}
 }
 
 func (a *Agent) commandTable() []control.Command {
@@ -42,8 +43,8 @@ func (a *Agent) commandTable() []control.Command {
 		return a.switchCommand(synopsis, func(r *radio.Radio, now time.Duration, on bool) error { set(r, now, on); return nil })
 	}
 	return append([]control.Command{
-		plain("press", func(*control.Client) { a.radio.SetButton(a.clock.now(), radio.PressCommand, true) }),
-		plain("release", func(*control.Client) { a.radio.SetButton(a.clock.now(), radio.PressCommand, false) }),
+		plain("press", func(*control.Client) { a.radio.SetButton(a.clock.now(), press.FromCommand, true) }),
+		plain("release", func(*control.Client) { a.radio.SetButton(a.clock.now(), press.FromCommand, false) }),
 		plain("hold", func(c *control.Client) { a.radio.SetButton(a.clock.now(), holdOf(c), true) }),
 		plain("withdraw", func(*control.Client) { a.radio.Withdraw(a.clock.now()) }),
 		toggle("emergency on|off", (*radio.Radio).SetEmergency),
@@ -74,7 +75,7 @@ func (a *Agent) switchCommand(synopsis string, set func(r *radio.Radio, now time
 func (a *Agent) status(*control.Client, []string) (control.Line, error) {
 	status := a.radio.Status(a.clock.now())
 	var ofDevices []string
-	for _, problem := range slices.Concat(a.panel.Troubles(), a.panel.Warnings(), a.sound.Problems(), a.networkProblems()) {
+	for _, problem := range slices.Concat(a.panel.Troubles(), a.panel.Warnings(), a.sound.Problems(), a.networkProblems(), a.memory.problems()) {
 		ofDevices = append(ofDevices, wire.Printable(problem))
 	}
 	status.Problems = slices.Insert(status.Problems, 0, ofDevices...)

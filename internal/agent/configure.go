@@ -1,36 +1,41 @@
 package agent
 
 import (
-	"os"
 	"slices"
 
 	"fad/config"
 	"fad/internal/agent/panel"
 	"fad/internal/control"
 	"fad/internal/radio"
+	"fad/internal/radio/channel"
+	"fad/internal/radio/channel/group"
+	"fad/internal/radio/channel/private"
+	"fad/internal/radio/driver"
+	"fad/internal/radio/press"
 	"fad/internal/settings"
 	"fad/internal/voice"
 )
 
 // radioConfig is the radio's part of a config. The control socket and the devices are the agent's.
 func (a *Agent) radioConfig(c *config.Config) radio.Config {
-	cfg := radio.Config{Version: a.version, Network: radio.Network(c.Network), Capture: c.Media.Capture, Playback: c.Media.Playback}
+	cfg := radio.Config{Settings: channel.Settings{
+		Version: a.version, Network: driver.Network(c.Network), Capture: c.Media.Capture, Playback: c.Media.Playback, Codec: c.Codec(), Adapt: c.Adapt,
+	}}
 	cfg.Voice = radio.Voice{
 		Microphone: c.Audio.Microphone.IsSet(), Speaker: c.Audio.Speaker.IsSet(), LeadIn: c.HasLeadIn(),
 		Levels: voice.Levels{Gain: c.Audio.Gain, Volume: c.Audio.Volume},
 	}
-	private := &c.PrivateCalls
-	cfg.Codec, cfg.Adapt = c.Codec(), c.Adapt
-	cfg.Private = radio.Private{
-		Enabled: private.Enabled, ReceiveOnly: c.Radio.ReceiveOnly, Calls: c.Private(), Address: private.Address,
-		MediaPort: private.MediaPort, FloorPort: private.FloorPort, Peers: private.Peers, Keys: private.Keys(),
+	calls := &c.PrivateCalls
+	cfg.Private = private.Config{
+		Enabled: calls.Enabled, ReceiveOnly: c.Radio.ReceiveOnly, Calls: c.Private(), Address: calls.Address,
+		MediaPort: calls.MediaPort, FloorPort: calls.FloorPort, Peers: calls.Peers, Keys: calls.Keys(),
 	}
 	for i := range c.Groups {
 		g := &c.Groups[i]
-		cfg.Groups = append(cfg.Groups, radio.Group{
+		cfg.Groups = append(cfg.Groups, group.Config{
 			Name: g.Name, Address: g.Address, MediaPort: g.MediaPort, FloorPort: g.FloorPort, Floor: c.Floor(g), Keys: g.Keys(),
 			Calls: c.Calls(g), Scan: g.Scan, Presence: g.Presence,
-			Server: radio.Server{Address: g.Server.Address, OwnFloor: g.Server.Floor, OwnMedia: g.Server.Media, Participant: c.Participant(g)},
+			Server: group.Server{Address: g.Server.Address, OwnFloor: g.Server.Floor, OwnMedia: g.Server.Media, Participant: c.Participant(g)},
 		})
 	}
 	return cfg
@@ -57,14 +62,14 @@ func (a *Agent) adopt(cfg *config.Config) error {
 		}
 		_ = a.control.Close()
 		a.control = server
-		a.radio.ReleaseAll(a.clock.now(), radio.Connection)
-		_ = os.Remove(memoryPath(old.Socket))
-		defer a.remember(a.radio.Memory()) // beside the new socket
+		a.radio.ReleaseAll(a.clock.now(), press.Connection)
+		a.memory.moveTo(cfg.Socket)
+		defer a.remember()
 	}
 	a.config = cfg
 	a.replaceSound(old.Audio, cfg.Audio)
 	if !slices.Equal(cfg.Inputs, old.Inputs) || !slices.Equal(cfg.Outputs, old.Outputs) {
-		a.radio.ReleaseAll(a.clock.now(), radio.Device)
+		a.radio.ReleaseAll(a.clock.now(), press.Device)
 		a.panel.Close()
 		a.panel, a.faulty = panel.Open(cfg.Inputs, cfg.Outputs), false
 		a.radio.MicWorks(a.clock.now())

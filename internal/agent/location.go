@@ -7,14 +7,14 @@ import (
 
 	"fad/arbiter/wire"
 	"fad/internal/control"
-	"fad/internal/radio"
+	"fad/internal/radio/call/monp"
 )
 
 const locationSynopsis = "location LATITUDE|off [LONGITUDE]"
 
 func (a *Agent) locate(_ *control.Client, args []string) error {
 	if len(args) == 1 && strings.EqualFold(args[0], "off") {
-		a.radio.Locate(a.clock.now(), wire.Optional[radio.Location]{})
+		a.radio.Locate(a.clock.now(), wire.Optional[monp.Location]{})
 		return nil
 	}
 	north, badNorth := strconv.ParseFloat(args[0], 64)
@@ -24,6 +24,6 @@ func (a *Agent) locate(_ *control.Client, args []string) error {
 	if !areNumbers || !isOnEarth {
 		return control.Usage(locationSynopsis + ", in degrees north and east")
 	}
-	a.radio.Locate(a.clock.now(), wire.Some(radio.Location{Latitude: north, Longitude: east}))
+	a.radio.Locate(a.clock.now(), wire.Some(monp.Location{Latitude: north, Longitude: east}))
 	return nil
 }

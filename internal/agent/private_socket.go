@@ -7,7 +7,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"fad/internal/radio"
+	"fad/internal/radio/driver"
 	"fad/internal/udp"
 )
 
@@ -18,7 +18,7 @@ type privateSocket struct {
 }
 
 // openPrivateSocket shares its port, as the sockets of groups do: call control has the same port for all.
-func openPrivateSocket(network radio.Network, at netip.AddrPort) (socket, error) {
+func openPrivateSocket(network driver.Network, at netip.AddrPort) (socket, error) {
 	ifi, err := net.InterfaceByName(network.Interface)
 	if err != nil {
 		return nil, fmt.Errorf("there is no interface %s", network.Interface)

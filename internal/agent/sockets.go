@@ -9,7 +9,7 @@ import (
 
 	"fad/internal/control"
 	"fad/internal/keyed"
-	"fad/internal/radio"
+	"fad/internal/radio/driver"
 	"fad/internal/udp"
 	"fad/multicast"
 )
@@ -29,7 +29,7 @@ type unicastSocket interface {
 type tiedSocket interface{ Check() error }
 
 // openLink returns the address that a multicast link sends from.
-func (a *Agent) openLink(link radio.Open) (source netip.Addr, err error) {
+func (a *Agent) openLink(link driver.Open) (source netip.Addr, err error) {
 	for _, kind := range []keyed.Kind{keyed.Floor, keyed.Voice} {
 		if !link.At(kind).IsValid() {
 			continue
@@ -42,35 +42,35 @@ func (a *Agent) openLink(link radio.Open) (source netip.Addr, err error) {
 		if conn, isMulticast := s.(*multicast.Conn); isMulticast {
 			source = conn.Source()
 		}
-		port := radio.Port{Link: link.Link, Kind: kind}
+		port := driver.Port{Link: link.Link, Kind: kind}
 		a.sockets[port], a.ports[s] = s, port
-		if link.Link != radio.Player {
+		if link.Link != driver.Player {
 			go udp.Pump(s, a.datagrams, a.done)
 		}
 	}
 	return source, nil
 }
 
-func openSocket(link radio.Open, at netip.AddrPort) (socket, error) {
+func openSocket(link driver.Open, at netip.AddrPort) (socket, error) {
 	network := link.Network
 	switch link.Link {
-	case radio.ToServer:
+	case driver.ToServer:
 		return udp.Open(udp.Endpoints{Local: at}, udp.DSCP(at.Addr(), network.DSCP))
-	case radio.PrivateSignalling, radio.PrivateMedia:
+	case driver.PrivateSignalling, driver.PrivateMedia:
 		return openPrivateSocket(network, at)
-	case radio.Encoder:
+	case driver.Encoder:
 		return udp.Open(udp.Endpoints{Local: at})
-	case radio.Player:
+	case driver.Player:
 		return udp.Open(udp.Endpoints{Remote: at})
 	}
 	group := multicast.Group{Interface: network.Interface, Address: at, TTL: network.TTL, DSCP: network.DSCP}
-	if link.Link.Kind() == radio.Reports { // a hello with each report would double an idle group's packets
+	if link.Link.Kind() == driver.Reports { // a hello with each report would double an idle group's packets
 		return multicast.JoinQuietly(group)
 	}
 	return multicast.Join(group)
 }
 
-func (a *Agent) closeLink(link radio.Link) {
+func (a *Agent) closeLink(link driver.Link) {
 	for port, s := range a.sockets {
 		if port.Link == link {
 			_ = s.Close()
@@ -80,7 +80,7 @@ func (a *Agent) closeLink(link radio.Link) {
 	}
 }
 
-func (a *Agent) send(s *radio.Send) {
+func (a *Agent) send(s *driver.Send) {
 	var err error
 	if unicast, ok := a.sockets[s.Port].(unicastSocket); ok && s.To.IsValid() {
 		err = unicast.WriteTo(s.Bytes, s.To)
@@ -101,7 +101,7 @@ func (a *Agent) receive(d udp.Datagram) {
 	if port, open := a.ports[d.Socket]; open {
 		// The age is read last, so that a stall between the two readings makes the packet older and not younger.
 		now := a.clock.now()
-		a.radio.Receive(now, radio.Datagram{Port: port, From: d.From, Bytes: d.Data, Age: d.Age(), TooLong: d.TooLong()})
+		a.radio.Receive(now, driver.Datagram{Port: port, From: d.From, Bytes: d.Data, Age: d.Age(), TooLong: d.TooLong()})
 	}
 }
 
@@ -124,7 +124,7 @@ func (a *Agent) takeButtonsFirst() {
 
 // checkNetwork takes the links in their order, so that the selected group's loss is told first.
 func (a *Agent) checkNetwork() {
-	lost := map[radio.Link]error{}
+	lost := map[driver.Link]error{}
 	for port, s := range a.sockets {
 		if tied, isTied := s.(tiedSocket); isTied && lost[port.Link] == nil {
 			if err := tied.Check(); err != nil {
@@ -141,7 +141,7 @@ func (a *Agent) checkNetwork() {
 // networkProblems says why the radio may be deaf or unheard although it has joined its groups.
 func (a *Agent) networkProblems() (problems []string) {
 	for port, s := range a.sockets {
-		if conn, joined := s.(*multicast.Conn); joined && port.Link.Kind() == radio.Mesh && port.Kind == keyed.Floor {
+		if conn, joined := s.(*multicast.Conn); joined && port.Link.Kind() == driver.Mesh && port.Kind == keyed.Floor {
 			problems = append(problems, conn.Problems()...)
 		}
 	}

@@ -12,6 +12,7 @@ import (
 	"fad/internal/control"
 	"fad/internal/event"
 	"fad/internal/radio"
+	"fad/internal/radio/driver"
 	"fad/internal/voice"
 )
 
@@ -43,13 +44,13 @@ func (a *Agent) speak(s voice.Spoken) {
 	a.radio.Speak(a.clock.now(), s)
 }
 
-func (a *Agent) record(e radio.Record) {
+func (a *Agent) record(e driver.Record) {
 	switch e.Step {
-	case radio.StartRecording:
+	case driver.StartRecording:
 		a.sound.StartRecording(e.At)
-	case radio.EndRecording:
+	case driver.EndRecording:
 		a.sound.EndRecording(e.At)
-	case radio.DiscardRecording:
+	case driver.DiscardRecording:
 		a.sound.Discard()
 	}
 }

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"fad/arbiter/wire"
-	"fad/internal/radio"
+	"fad/internal/radio/channel/group"
 	"fad/internal/radio/presence"
 )
 
@@ -45,7 +45,7 @@ func (e *exam) checkPeers() {
 
 // awaitPeers also returns the peers that have said all along that they do not hear this radio.
 // A healthy one says so too, from the start or the arrival of either radio until each has sent its next report.
-func (e *exam) awaitPeers() (answer radio.Peers, doubted []wire.SSRC, err error) {
+func (e *exam) awaitPeers() (answer group.Peers, doubted []wire.SSRC, err error) {
 	err = ask(e.daemon.conn, "peers", &answer)
 	doubted = notHearing(answer.Peers)
 	if err != nil || len(doubted) == 0 {
@@ -56,7 +56,7 @@ func (e *exam) awaitPeers() (answer radio.Peers, doubted []wire.SSRC, err error)
 	e.print("", fmt.Sprintf("Waiting up to %.0f s for every peer to say that it hears this radio.", patience.Seconds()))
 	for end := time.Now().Add(patience); err == nil && len(doubted) > 0 && time.Now().Before(end); {
 		time.Sleep(250 * time.Millisecond)
-		answer = radio.Peers{}
+		answer = group.Peers{}
 		err = ask(e.daemon.conn, "peers", &answer)
 		still := notHearing(answer.Peers)
 		doubted = slices.DeleteFunc(doubted, func(ssrc wire.SSRC) bool { return !slices.Contains(still, ssrc) })

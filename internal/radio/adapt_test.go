@@ -4,7 +4,7 @@ import (
 	"testing"
 	"time"
 
-	"fad/internal/radio"
+	"fad/internal/radio/driver"
 	"fad/internal/sim"
 )
 
@@ -24,7 +24,7 @@ func TestTimersStretchWithinABoundAndShrinkAgain(t *testing.T) {
 	g := newRig(t)
 	var oneWay time.Duration
 	g.Medium = func(p sim.Packet, to *sim.Radio, arrive func(time.Duration)) {
-		if to != p.From && p.Link != radio.Player {
+		if to != p.From && p.Link != driver.Player {
 			arrive(oneWay)
 		}
 	}

@@ -7,11 +7,12 @@ import (
 	"fad/arbiter"
 	"fad/internal/event"
 	"fad/internal/radio"
+	"fad/internal/radio/press"
 	"fad/internal/sim"
 	"fad/queue"
 )
 
-var headset = radio.Source{Kind: radio.Device, Name: "the headset"}
+var headset = press.Source{Kind: press.Device, Name: "the headset"}
 
 func (g *rig) click(r *sim.Radio) {
 	r.Do(func(core *radio.Radio, now time.Duration) { core.Click(now, headset) })
@@ -36,7 +37,7 @@ func TestAfterAnyEndOfALatchedPressTheNextClickStartsAfresh(t *testing.T) {
 			a.Do(func(core *radio.Radio, now time.Duration) { core.SetButton(now, headset, false) })
 		},
 		"new devices": func(_ *rig, a, _ *sim.Radio) {
-			a.Do(func(core *radio.Radio, now time.Duration) { core.ReleaseAll(now, radio.Device) })
+			a.Do(func(core *radio.Radio, now time.Duration) { core.ReleaseAll(now, press.Device) })
 		},
 		"a fault that passes": func(g *rig, a, _ *sim.Radio) {
 			a.Do(func(core *radio.Radio, now time.Duration) { core.MicFailed(now, "the card is gone") })
@@ -54,7 +55,7 @@ func TestAfterAnyEndOfALatchedPressTheNextClickStartsAfresh(t *testing.T) {
 			g.wait(10 * time.Second)
 			g.wantMic(a, false)
 			g.wantProblems(a)
-			if s := a.Status(); s.Button || s.Want != radio.Idle {
+			if s := a.Status(); s.Button || s.Want != press.Idle {
 				t.Fatalf("the press stands: %+v", s)
 			}
 			g.click(a)

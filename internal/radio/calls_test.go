@@ -15,13 +15,15 @@ import (
 	"fad/internal/radio"
 	"fad/internal/radio/call"
 	"fad/internal/radio/call/monp"
+	"fad/internal/radio/driver"
+	"fad/internal/radio/press"
 	"fad/internal/sim"
 	"fad/queue"
 )
 
 const groupID = "sip:ops@example.org"
 
-var signalling = radio.Port{Link: radio.Signalling, Kind: keyed.Floor}
+var signalling = driver.Port{Link: driver.Signalling, Kind: keyed.Floor}
 
 func withCalls(r *sim.Radio) {
 	g := r.Group()
@@ -103,7 +105,7 @@ func TestLateEntryOnAnotherRadiosPortsTakesUnder200ms(t *testing.T) {
 		g.wait(137 * ms)
 		booted, late := g.Now(), g.radio(fmt.Sprint("late", len(g.Radios)), withCalls)
 		g.wait(300 * ms)
-		if played := g.sentTo(radio.Player, late); len(played) == 0 || played[0].at-booted >= 200*ms {
+		if played := g.sentTo(driver.Player, late); len(played) == 0 || played[0].at-booted >= 200*ms {
 			t.Fatalf("%s, booted at %v, has played %d packets: %+v", late.Name, booted, len(played), late.Status())
 		}
 		late.Crash()
@@ -181,7 +183,7 @@ func TestACallsCodecIsFollowedOrNamed(t *testing.T) {
 	media.Codec.PayloadType = 111
 	g.callMessage(a, announcement(media))
 	g.talk(a)
-	if sent := g.sentTo(radio.CallMedia, a); len(sent) == 0 || sent[0].Bytes[1]&0x7f != 111 {
+	if sent := g.sentTo(driver.CallMedia, a); len(sent) == 0 || sent[0].Bytes[1]&0x7f != 111 {
 		t.Errorf("a has sent %v", sent)
 	}
 
@@ -211,7 +213,7 @@ func TestAKeyedGroupIgnoresPlainAndReplayedCallControl(t *testing.T) {
 	}
 
 	for _, p := range slices.Clone(g.packets) {
-		if p.From == a && p.Link == radio.Signalling {
+		if p.From == a && p.Link == driver.Signalling {
 			b.Deliver(signalling, p.Bytes)
 		}
 	}
@@ -228,7 +230,7 @@ func TestABroadcastRefusesAPressButNotACallForHelp(t *testing.T) {
 	g.talk(chief)
 	b.SetButton("button", true)
 	g.wait(time.Second)
-	if s := b.Status(); s.Want != radio.Refused || s.Counters.FloorSent > 0 || s.Talker != "chief" {
+	if s := b.Status(); s.Want != press.Refused || s.Counters.FloorSent > 0 || s.Talker != "chief" {
 		t.Fatalf("%+v", s)
 	}
 	b.SetCall(queue.Emergency)
@@ -241,7 +243,7 @@ func TestAnAlertIsHeardAcknowledgedAndRemembered(t *testing.T) {
 	g := newRig(t)
 	a, b := g.radio("a", withCalls), g.radio("b", withCalls)
 	g.command(a, func(core *radio.Radio, now time.Duration) error {
-		core.Locate(now, wire.Some(radio.Location{Latitude: 51.5, Longitude: -0.125}))
+		core.Locate(now, wire.Some(monp.Location{Latitude: 51.5, Longitude: -0.125}))
 		return core.SetAlert(now, true)
 	})
 	g.wait(time.Minute)
@@ -267,7 +269,7 @@ func TestAnAlertIsHeardAcknowledgedAndRemembered(t *testing.T) {
 func TestALinkThatFailedAloneIsReportedAsMended(t *testing.T) {
 	g := newRig(t)
 	a := g.radio("a", withCalls)
-	a.Do(func(core *radio.Radio, now time.Duration) { core.LinkLost(now, radio.Signalling, errors.New("lost")) })
+	a.Do(func(core *radio.Radio, now time.Duration) { core.LinkLost(now, driver.Signalling, errors.New("lost")) })
 	if faults, mends := g.count(a, event.Fault), g.count(a, event.Mended); faults != 1 || mends != 1 {
 		t.Errorf("%d faults and %d mends", faults, mends)
 	}

@@ -38,6 +38,13 @@ func rhythm(hertz int, steps ...time.Duration) voice.Tone {
 var (
 	granted  = beeps(goodNews, 1, blip)
 	alertCue = beeps(alarming, 5, long/3)
+
+	// What switches a call for help on is high and ends long. What switches it off is low and ends short.
+	ownAlertOn   = rhythm(alarming, long/3, blip, long/3, blip, long)
+	ownAlertOff  = rhythm(plainNews, long, blip, long/3, blip, blip)
+	emergencyCue = beeps(alarming, 2, long/3)
+	perilCue     = rhythm(alarming, blip, blip, blip, blip, long/3)
+	urgencyOff   = rhythm(plainNews, long/2, blip, blip)
 )
 
 // groupCue tells a group by its place in the config: a lead tone, and then so many short ones.
@@ -46,6 +53,28 @@ func groupCue(place int) voice.Tone {
 	cue := beeps(plainNews, min(place, mostBeeps), blip)
 	cue.Steps = slices.Insert(cue.Steps, 0, long/2, 2*blip)
 	return cue
+}
+
+func urgencyCue(e event.Event) voice.Tone {
+	switchedOff := e.On != nil && !*e.On
+	switch {
+	case switchedOff || e.Call == queue.Normal.String():
+		return urgencyOff
+	case e.Call == queue.ImminentPeril.String():
+		return perilCue
+	}
+	return emergencyCue
+}
+
+// ownAlertCue first counts the selected group's place, for an alert that has stayed behind in another.
+func ownAlertCue(e event.Event) voice.Tone {
+	switch {
+	case !*e.On:
+		return ownAlertOff
+	case e.Position > 0:
+		return rhythm(alarming, slices.Concat(groupCue(e.Position).Steps, ownAlertOn.Steps)...)
+	}
+	return ownAlertOn
 }
 
 var cues = map[event.Kind]voice.Tone{
@@ -87,9 +116,11 @@ func CueOf(e event.Event) (cue voice.Tone, ok bool) {
 	case event.Group, event.Scan:
 		return groupCue(e.Position), e.Position > 0
 	case event.CallType:
-		return beeps(alarming, 2, long/3), e.Call != queue.Normal.String()
+		return urgencyCue(e), e.Call != queue.Normal.String()
+	case event.Call:
+		return urgencyCue(e), true
 	case event.OwnAlert:
-		return beeps(alarming, 1, long/3), true
+		return ownAlertCue(e), true
 	}
 	cue, ok = cues[e.Kind]
 	return cue, ok

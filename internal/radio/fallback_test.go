@@ -8,6 +8,8 @@ import (
 	"fad/arbiter/wire"
 	"fad/internal/event"
 	"fad/internal/radio"
+	"fad/internal/radio/driver"
+	"fad/internal/radio/press"
 	"fad/internal/sim"
 	"fad/queue"
 )
@@ -24,7 +26,7 @@ func TestAnUrgentPressIsOnTheMeshWithinASecondAndLosesNoSpeech(t *testing.T) {
 			s.wait(held)
 			a.SetButton("button", false)
 			s.wait(2 * time.Second)
-			sent, spoken := s.sentTo(radio.Mesh, a), int(held/(20*ms))
+			sent, spoken := s.sentTo(driver.Mesh, a), int(held/(20*ms))
 			if len(sent) < spoken-2 { // a frame at each end is partly outside the press
 				t.Fatalf("%d of %d frames were sent", len(sent), spoken)
 			}
@@ -47,7 +49,7 @@ func TestAnUrgentPressUsesAServerThatIsBack(t *testing.T) {
 			s.wantMode(a, "off-network")
 			a.SetCall(queue.Emergency)
 			s.talk(a)
-			if onServer, onMesh := len(s.sentTo(radio.ToServer, a)), len(s.sentTo(radio.Mesh, a)); onServer == 0 || onMesh > 0 {
+			if onServer, onMesh := len(s.sentTo(driver.ToServer, a)), len(s.sentTo(driver.Mesh, a)); onServer == 0 || onMesh > 0 {
 				t.Errorf("%d frames went to the server, and %d to the mesh", onServer, onMesh)
 			}
 		})
@@ -94,7 +96,7 @@ func TestAnAnswerReachesACallerWhoHasFallenBack(t *testing.T) {
 	s.wantMode(helper, "on-network")
 
 	s.talk(helper)
-	if len(s.sentTo(radio.Player, caller)) == 0 {
+	if len(s.sentTo(driver.Player, caller)) == 0 {
 		t.Error("the caller has played nothing")
 	}
 	helper.SetButton("button", false)
@@ -141,7 +143,7 @@ func TestAPressThatMeetsALostServerAndNoMeshWaitsAtOnce(t *testing.T) {
 	s.dead = true
 	s.wait(10 * time.Second)
 	a.SetButton("button", true)
-	if told, want := s.count(a, event.Waiting), a.Status().Want; told != 1 || want != radio.Waiting {
+	if told, want := s.count(a, event.Waiting), a.Status().Want; told != 1 || want != press.Waiting {
 		t.Fatalf("the user was told %d times, and is %s", told, want)
 	}
 	s.dead = false
@@ -164,13 +166,13 @@ func TestAPressDuringAReleaseKeepsItsSpeechUnlessItIsWithdrawn(t *testing.T) {
 	}
 	pressDuringRelease()
 	s.wait(time.Second)
-	if sent := len(s.sentTo(radio.ToServer, a)); sent < 4 || s.count(a, event.Waiting) > 0 {
+	if sent := len(s.sentTo(driver.ToServer, a)); sent < 4 || s.count(a, event.Waiting) > 0 {
 		t.Errorf("%d of 5 frames were sent, or the user was told to wait", sent)
 	}
 	pressDuringRelease()
 	a.Do((*radio.Radio).Withdraw)
 	s.wait(time.Second)
-	if sent := len(s.sentTo(radio.ToServer, a)); sent > 0 {
+	if sent := len(s.sentTo(driver.ToServer, a)); sent > 0 {
 		t.Errorf("%d frames were sent after the withdrawal", sent)
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"fad/internal/event"
+	"fad/internal/radio/driver"
 	"fad/internal/voice"
 )
 
@@ -22,8 +23,8 @@ var errNoBuiltInVoice = errors.New("only built-in voice has levels, and this rad
 func (r *Radio) Loudness() voice.Levels {
 	configured := r.config.Voice.Levels
 	return voice.Levels{
-		Gain:   min(max(configured.Gain+r.levelChange.Gain, voice.MinGain), voice.MaxGain),
-		Volume: min(max(configured.Volume+r.levelChange.Volume, voice.MinVolume), voice.MaxVolume),
+		Gain:   min(max(configured.Gain+r.chosen.LevelChange.Gain, voice.MinGain), voice.MaxGain),
+		Volume: min(max(configured.Volume+r.chosen.LevelChange.Volume, voice.MinVolume), voice.MaxVolume),
 	}
 }
 
@@ -59,11 +60,11 @@ func (r *Radio) setLoudness(now time.Duration, levels voice.Levels) error {
 	if !r.config.Voice.isBuiltIn() {
 		return errNoBuiltInVoice
 	}
-	r.advance(now)
+	r.begin(now)
 	configured := r.config.Voice.Levels
-	r.levelChange = voice.Levels{Gain: levels.Gain - configured.Gain, Volume: levels.Volume - configured.Volume}
-	r.emit(Adjust{levels})
-	r.report(event.Event{Kind: event.Levels, Gain: &levels.Gain, Volume: &levels.Volume})
-	r.settle()
+	r.chosen.LevelChange = voice.Levels{Gain: levels.Gain - configured.Gain, Volume: levels.Volume - configured.Volume}
+	r.driver.Emit(driver.Adjust{Levels: levels})
+	r.driver.Report(event.Event{Kind: event.Levels, Gain: &levels.Gain, Volume: &levels.Volume})
+	r.finish()
 	return nil
 }

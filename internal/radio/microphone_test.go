@@ -10,6 +10,8 @@ import (
 	"fad/arbiter"
 	"fad/internal/event"
 	"fad/internal/radio"
+	"fad/internal/radio/driver"
+	"fad/internal/radio/press"
 	"fad/internal/sim"
 	"fad/internal/voice"
 )
@@ -110,7 +112,7 @@ func TestASecondPressWaitsForAMicrophoneThatHasJustFailed(t *testing.T) {
 	g.wait(40 * ms)
 	a.SetButton("button", true)
 	g.wait(time.Second)
-	if s := a.Status(); s.Want != radio.Waiting || s.Mic || g.count(a, event.Waiting) != 1 {
+	if s := a.Status(); s.Want != press.Waiting || s.Mic || g.count(a, event.Waiting) != 1 {
 		t.Errorf("%+v", s)
 	}
 }
@@ -140,11 +142,11 @@ func TestAPressThatWaitsThroughAReloadIsRecordedByTheNewMicrophone(t *testing.T)
 		core.Reload(now, a.Config)
 		core.MicWorks(now) // as the daemon does while it takes up new devices
 		core.Adopted(now, nil)
-		var effects []radio.Effect
+		var effects []driver.Effect
 		for e := core.NextEffect(); e != nil; e = core.NextEffect() {
 			effects = append(effects, e)
 		}
-		if !slices.Contains(effects, radio.Effect(radio.Record{Step: radio.StartRecording, At: now})) {
+		if !slices.Contains(effects, driver.Effect(driver.Record{Step: driver.StartRecording, At: now})) {
 			t.Errorf("the microphone is not started: %+v", effects)
 		}
 	})

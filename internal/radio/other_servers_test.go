@@ -7,7 +7,7 @@ import (
 
 	"fad/arbiter/wire"
 	"fad/internal/keyed"
-	"fad/internal/radio"
+	"fad/internal/radio/driver"
 	"fad/internal/sim"
 )
 
@@ -26,7 +26,7 @@ func TestVoiceGoesUnderTheSSRCThatGrantedAssigns(t *testing.T) {
 		s.talk(a)
 		a.SetButton("button", false)
 		s.wait(100 * ms)
-		frames := s.sentTo(radio.ToServer, a)
+		frames := s.sentTo(driver.ToServer, a)
 		if len(frames) == 0 {
 			t.Fatal("no voice was sent")
 		}
@@ -118,7 +118,7 @@ func TestAStreamThatIsArrivingKeepsPlaying(t *testing.T) {
 					a.Deliver(serverVoice, voiceOf(77, frame, "speech"))
 					s.wait(20 * ms)
 				}
-				if played, talkers := len(s.sentTo(radio.Player, a)), a.Status().Talkers; played != frames || len(talkers) != 1 {
+				if played, talkers := len(s.sentTo(driver.Player, a)), a.Status().Talkers; played != frames || len(talkers) != 1 {
 					t.Errorf("%d of %d frames were played, and the talkers are %v", played, frames, talkers)
 				}
 			})

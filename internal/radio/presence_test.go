@@ -9,7 +9,7 @@ import (
 
 	"fad/internal/event"
 	"fad/internal/keyed"
-	"fad/internal/radio"
+	"fad/internal/radio/channel/group"
 	"fad/internal/sim"
 )
 
@@ -116,11 +116,11 @@ func TestARadioWithoutPresenceIsSilentAndCausesNoAlarm(t *testing.T) {
 }
 
 func TestPeersNamesClashes(t *testing.T) {
-	for want, change := range map[string]func(*radio.Group){
-		"ports: its floor_port is 6006": func(g *radio.Group) { g.FloorPort = 6006 },
-		"timers: its t201 is 90ms":      func(g *radio.Group) { g.Floor.Timers.T201 = 90 * ms },
-		"user_id":                       func(g *radio.Group) { g.Floor.User = "a" },
-		"key":                           func(g *radio.Group) { g.Keys = []keyed.Key{newKey(t)} },
+	for want, change := range map[string]func(*group.Config){
+		"ports: its floor_port is 6006": func(g *group.Config) { g.FloorPort = 6006 },
+		"timers: its t201 is 90ms":      func(g *group.Config) { g.Floor.Timers.T201 = 90 * ms },
+		"user_id":                       func(g *group.Config) { g.Floor.User = "a" },
+		"key":                           func(g *group.Config) { g.Keys = []keyed.Key{newKey(t)} },
 	} {
 		g := newRig(t)
 		a := g.radio("a", withPresence)

@@ -10,13 +10,16 @@ import (
 	"fad/arbiter/wire"
 	"fad/internal/radio"
 	"fad/internal/radio/call"
+	"fad/internal/radio/channel/private"
+	"fad/internal/radio/driver"
+	"fad/internal/radio/press"
 	"fad/internal/sim"
 	"fad/queue"
 )
 
 func withPrivateCalls(r *sim.Radio) {
 	withCalls(r)
-	r.Config.Private = radio.Private{Enabled: true, Calls: call.DefaultPrivateConfig(), MediaPort: 5010, FloorPort: 5012}
+	r.Config.Private = private.Config{Enabled: true, Calls: call.DefaultPrivateConfig(), MediaPort: 5010, FloorPort: 5012}
 	r.Config.Private.Calls.User = r.Group().Floor.User
 }
 
@@ -49,7 +52,7 @@ func TestAPrivateCallIsHeardByItsPeerAloneAfterOneRoundTrip(t *testing.T) {
 		g.wait(21 * ms)
 		g.wantMic(turn[0], true)
 		g.wait(time.Second)
-		if len(g.sentTo(radio.Player, turn[1])) == 0 || g.played(mate) != "[]" {
+		if len(g.sentTo(driver.Player, turn[1])) == 0 || g.played(mate) != "[]" {
 			t.Fatalf("%s is not heard by its peer alone", turn[0].Name)
 		}
 		turn[0].SetButton("button", false)
@@ -63,7 +66,7 @@ func TestAPrivatePressNeverGoesOnInTheGroup(t *testing.T) {
 	g.talk(a)
 	g.command(b, (*radio.Radio).HangUp)
 	g.wait(2 * time.Second)
-	if s := a.Status(); s.Mic || s.Want != radio.Refused || s.Private != nil || g.played(mate) != "[]" {
+	if s := a.Status(); s.Mic || s.Want != press.Refused || s.Private != nil || g.played(mate) != "[]" {
 		t.Errorf("%+v", s)
 	}
 }
@@ -95,7 +98,9 @@ func TestAnAddressIsLearntFromWhatIsHeard(t *testing.T) {
 func TestAPrivateCallGoesOnOnceItsPortsAreBack(t *testing.T) {
 	g, a, b, _ := privateTrio(t)
 	g.callPrivately(a, b, false)
-	a.Do(func(core *radio.Radio, now time.Duration) { core.LinkLost(now, radio.PrivateMedia, errors.New("lost")) })
+	a.Do(func(core *radio.Radio, now time.Duration) {
+		core.LinkLost(now, driver.PrivateMedia, errors.New("lost"))
+	})
 	g.wait(5 * time.Second)
 	g.talk(b)
 	g.wantTalker(a, "b")
@@ -134,7 +139,7 @@ func TestAPressBeforeThePrivateCallConnectsIsNotHeardByTheGroup(t *testing.T) {
 	g.callPrivately(a, b, true)
 	a.SetButton("button", true)
 	g.wait(time.Second)
-	if s := a.Status(); s.Want != radio.Refused || g.played(mate) != "[]" {
+	if s := a.Status(); s.Want != press.Refused || g.played(mate) != "[]" {
 		t.Fatalf("%+v", s)
 	}
 	g.talk(b) // a call that only rings keeps nobody from the group

@@ -13,16 +13,18 @@ import (
 	"fad/arbiter/wire"
 	"fad/internal/radio"
 	"fad/internal/radio/call/monp"
+	"fad/internal/radio/driver"
+	"fad/internal/radio/press"
 	"fad/internal/sim"
 	"fad/queue"
 )
 
 // failLink loses a link, and refuses to open it again. The radio's next try succeeds.
-func failLink(core *radio.Radio, now time.Duration, link radio.Link) {
+func failLink(core *radio.Radio, now time.Duration, link driver.Link) {
 	trouble := errors.New("the port is in use")
 	core.LinkLost(now, link, trouble)
 	for effect := core.NextEffect(); effect != nil; effect = core.NextEffect() {
-		if open, isOpen := effect.(radio.Open); isOpen {
+		if open, isOpen := effect.(driver.Open); isOpen {
 			core.Opened(now, open.Link, netip.Addr{}, trouble)
 			return
 		}
@@ -39,8 +41,8 @@ func (c chaos) coin() bool { return c.random.IntN(2) == 0 }
 
 func (c chaos) anyRadio() *sim.Radio { return c.Radios[c.random.IntN(len(c.Radios))] }
 
-func (c chaos) anyLink() radio.Link {
-	link := radio.Link(c.random.IntN(int(radio.PrivateMedia) + 1))
+func (c chaos) anyLink() driver.Link {
+	link := driver.Link(c.random.IntN(int(driver.PrivateMedia) + 1))
 	if link.IsMulticast() {
 		return link.InGroup(c.random.IntN(2))
 	}
@@ -134,8 +136,8 @@ func (c chaos) check(r *sim.Radio, askingSince map[*sim.Radio]time.Duration) {
 		}
 	})
 	s := r.Status()
-	isWanted := s.Want == radio.Asking || s.Want == radio.Finishing
-	if s.Mic && (!isWanted || s.State != arbiter.HasPermission) || s.Button && s.Want == radio.Idle {
+	isWanted := s.Want == press.Asking || s.Want == press.Finishing
+	if s.Mic && (!isWanted || s.State != arbiter.HasPermission) || s.Button && s.Want == press.Idle {
 		c.t.Fatalf("at %v, %s: %+v", c.Now(), r.Name, s)
 	}
 	if isSilent := isWanted && !s.Mic && s.State != arbiter.Queued; !isSilent {

@@ -1,164 +1,195 @@
-// Package radio makes every decision of one radio, and does no I/O.
+// Package radio makes every decision of one radio, and does no I/O. It is the wiring of these parts:
+//
+//	buttons, voice ──> press ──asks──> channel/group, channel/private ──> hearing ──> speaker
+//	                     ^────answers────┘             ^
+//	                                       packets <─> link
 //
 // A driver, which is the daemon or the simulator, tells it the time and what has happened. It then takes the effects
 // from NextEffect and carries them out in order, and calls Expire at Deadline. Time is any offset that never goes
 // back and that counts a suspend.
-//
-// Two rules outrank all others. Voice leaves only while the radio holds the floor, and only if it was spoken with the
-// button down. And a held button is never silently ignored: its user talks, waits and knows so, or has been told why not.
 package radio
 
 import (
+	"net/netip"
 	"time"
 
-	"fad/arbiter"
-	"fad/arbiter/wire"
-	"fad/internal/alarm"
-	"fad/internal/keyed"
+	"fad/internal/radio/channel"
+	"fad/internal/radio/channel/group"
+	"fad/internal/radio/channel/private"
+	"fad/internal/radio/driver"
+	"fad/internal/radio/hearing"
+	"fad/internal/radio/link"
+	"fad/internal/radio/press"
 	"fad/internal/voice"
 )
 
-// World is what a radio cannot work out for itself.
-type World struct {
-	NewSSRC   func() wire.SSRC      // another random number at each call
-	Random    func(n uint32) uint32 // from 0 to below n
-	WallClock func() time.Time      // only for call control's messages; it may be years off
-}
-
 // Radio is one radio. It belongs to one goroutine.
 type Radio struct {
-	now     time.Duration
-	effects effectQueue
-	world   World
+	driver  *driver.Driver
+	links   *link.Set
+	encoder *link.Link
+	station *channel.Station
+	groups  *group.Set
+	private *private.Line
+	hearing *hearing.Hearing
+	user    *press.User
 
-	config        Config
-	pending       *Config // reloaded, and waiting for the user to finish
-	adopting      bool    // the driver has been asked to take it up
-	reloadFailure string
-	remembered    Memory
+	config Config
+	reload reload
+	pauses pauses
 
-	user          user
-	modes         modes
-	location      wire.Optional[Location]
-	mic           micHealth
-	alertReminder alarm.Alarm
-
-	groups  []*group // that the radio listens to
-	group   *group   // the selected one
-	private private
-
-	links                     []*link // in the order in which they open
-	toServer, encoder, player *link
-	unanswered                []Link // the Opens that the driver has yet to answer
-	guards                    map[guardName]*keyed.Guard
-	identity                  identity
-	pauses                    pauses
-
-	adaptFrom time.Duration // when the timers are next looked at
-
-	inUse  *link         // whose floor gets the button
-	state  arbiter.State // of that floor
-	queued bool          // the user has been told so, and still waits
-
-	speech      speech
-	levelChange voice.Levels // what the user has added to the config's
-	uplink      voice.Uplink
-	hearing     hearing
-	playback    voice.Playback
-	packet      voice.Packet // reused, so that parsing allocates nothing
-
-	counters     Counters
-	symptoms     symptoms
-	presenceNews presenceNews
+	chosen     choices
+	remembered Memory
 }
 
-// New returns a muted radio in the group and the call type that it remembers.
-func New(now time.Duration, cfg Config, memory Memory, world World) *Radio {
-	r := &Radio{
-		now: now, config: cfg, world: world, remembered: memory, levelChange: memory.LevelChange,
-		state: arbiter.StartStop, guards: map[guardName]*keyed.Guard{},
-	}
-	r.user.want = Idle
-	r.modes = modes{emergency: memory.Emergency, peril: memory.ImminentPeril, alert: memory.Alert}
-	r.toServer = r.addLink(ToServer, nil) // first, or the radio would fall back at its start
-	r.encoder, r.player = r.addLink(Encoder, nil), r.addLink(Player, nil)
-	r.private.signalling, r.private.media = r.addLink(PrivateSignalling, nil), r.addLink(PrivateMedia, nil)
-	r.takeUpConfig(memory.Group, Private{})
-	r.playback.SSRC = ^r.identity.ssrc // the player's stream is a session of its own, so any random number will do
-	r.reportRecalledCall()
-	r.settle()
+// New returns a muted radio, with the choices that it remembers.
+func New(now time.Duration, cfg Config, memory Memory, world driver.World) *Radio {
+	d := &driver.Driver{World: world}
+	d.Begin(now)
+	r := &Radio{driver: d, links: link.NewSet(d), user: press.NewUser(d), chosen: memory.choices, remembered: memory}
+	r.encoder, r.hearing = r.links.Add(driver.Encoder, ""), hearing.New(d, r.links)
+	r.station = channel.NewStation(d, r.links, r.hearing)
+	r.groups = group.NewSet(r.station, memory.Alert, memory.AlertGroup)
+	r.private = private.NewLine(r.station, r.groups)
+	r.configure(cfg, memory.Group)
+	r.recallUrgency()
+	r.finish()
 	return r
 }
 
+// finish ends every input. The channels have acted by then, so what is left reads them, and is read by none of them.
+func (r *Radio) finish() {
+	if r.reload.isAdopting { // the driver is changing devices and sockets, and Adopted follows at once
+		return
+	}
+	r.user.Follow()
+	r.hearing.Choose()
+	r.seat().Show()
+	r.links.OpenDue()
+	r.adoptWhenIdle()
+	r.remember()
+}
+
+// NextEffect returns the next thing to do, or nil. The driver may give the radio more input while it works through
+// the effects. Each is valid until nil has been returned.
+func (r *Radio) NextEffect() driver.Effect { return r.driver.Next() }
+
 // Deadline returns when Expire is next due, if anything waits for a time.
 func (r *Radio) Deadline() (at time.Duration, ok bool) {
-	next := r.user.reminder.Or(r.mic.retry, r.alertReminder, r.returnAt(), r.patience(), r.natDeadline())
-	next = next.Or(alarm.Of(r.uplink.Deadline()), alarm.Of(r.speech.Deadline()), r.speech.lastFrame, r.pulse())
-	for _, l := range r.links {
-		next = next.Or(l.retry)
-		if l.floor != nil {
-			next = next.Or(alarm.Of(l.floor.Deadline()))
-		}
-	}
-	for _, g := range r.groups {
-		if g.calls != nil {
-			next = next.Or(alarm.Of(g.calls.Deadline()))
-		}
-		if g.roster != nil {
-			next = next.Or(g.roster.Deadline())
-		}
-	}
-	if r.private.calls != nil {
-		next = next.Or(alarm.Of(r.private.calls.Deadline()))
-	}
-	return next.When()
+	return r.user.Deadline().Or(r.groups.Deadline(), r.private.Deadline(), r.links.Deadline()).When()
 }
 
 // Expire does what has come due. It is harmless to call it early.
 func (r *Radio) Expire(now time.Duration) {
-	r.advance(now)
-	r.stepAll(arbiter.Input{Kind: arbiter.Expire})
-	for _, g := range r.groups {
-		if g.calls != nil {
-			r.carryOutCalls(g, g.calls.Expire(now))
-		}
-	}
-	if r.private.calls != nil {
-		r.carryOutCalls(nil, r.private.calls.Expire(now))
-	}
-	r.settle()
-	r.keepAlive() // after the lead-in, whose frame makes it needless
+	r.begin(now)
+	r.groups.Expire()
+	r.private.Expire()
+	r.user.Expire()
+	r.finish()
 }
 
 // Stop mutes, gives the floor up, ends a private call and closes the links. The radio takes no input afterwards.
 func (r *Radio) Stop(now time.Duration) {
-	r.advance(now)
-	r.closeLink(r.inUse)
-	r.discardSpeech()
-	if r.isInPrivateCall() {
-		effects, _ := r.private.calls.End(now) // it may be ending already
-		r.carryOutCalls(nil, effects)
-	}
-	for _, l := range r.links {
-		r.closeLink(l)
-	}
+	r.begin(now)
+	r.user.Drop("")
+	r.private.Stop()
+	r.groups.Stop("the radio has stopped")
+	r.links.CloseAll()
 }
 
-// settle ends every input, and does whatever the input may have made due.
-func (r *Radio) settle() {
-	r.followCalls()
-	r.followAlerts()
-	r.followRoute()
-	r.noticeLostRequest()
-	r.chooseMode()
-	r.pursuePress()
-	r.endLatch()
-	r.passSpeech()
-	r.chooseHeard()
-	r.keepPortsOpenIfDue()
-	r.followPresence()
-	r.adaptTimers()
-	r.openLinks()
-	r.adoptWhenIdle()
-	r.remember()
+// Receive takes a datagram from any link.
+func (r *Radio) Receive(now time.Duration, d driver.Datagram) {
+	r.begin(now)
+	counters, ssrc := &r.driver.Counters, r.links.SSRC()
+	switch l := r.links.Find(d.Link); {
+	case l == nil || !l.IsUp():
+	case d.TooLong:
+		counters.TooLong++
+	case !l.IsFromPeer(d):
+		counters.UnknownSource++
+	case d.Age > driver.StaleAfter:
+		r.dropStale(now - d.Age)
+	case l == r.encoder:
+		r.user.Capture(now-d.Age, d.Bytes)
+	case r.links.IsEcho(d.Kind, d.Bytes):
+		counters.Echoes++
+	case l.Group != "":
+		r.groups.Receive(l.Group, d)
+	case d.Link != driver.Player:
+		r.private.Receive(d)
+	}
+	if r.links.SSRC() != ssrc { // after a collision, each floor takes the new one at its next step
+		r.groups.Expire()
+		r.private.Expire()
+	}
+	r.finish()
+}
+
+// SendFailed says that the kernel has refused a datagram.
+func (r *Radio) SendFailed(now time.Duration, s *driver.Send, err error) {
+	r.links.SendFailed(now, s, err)
+}
+
+// Opened is the driver's answer to Open. For a multicast link, source is the address that its packets come from.
+func (r *Radio) Opened(now time.Duration, id driver.Link, source netip.Addr, err error) {
+	r.changeLinks(now, func() { r.links.Opened(id, source, err) })
+}
+
+// LinkLost says that an open link no longer works. The radio closes it, and tries to open it again at once.
+func (r *Radio) LinkLost(now time.Duration, id driver.Link, err error) {
+	r.changeLinks(now, func() { r.links.Lose(id, err) })
+}
+
+// NetworkChanged says that an interface, an address or a route has come or gone.
+func (r *Radio) NetworkChanged(now time.Duration) { r.changeLinks(now, r.links.RetryFailed) }
+
+func (r *Radio) changeLinks(now time.Duration, change func()) {
+	r.input(now, func() {
+		change()
+		r.groups.FollowLinks()
+		r.private.FollowLinks()
+	})
+}
+
+func (r *Radio) input(now time.Duration, act func()) {
+	r.begin(now)
+	act()
+	r.finish()
+}
+
+// SetButton says that a source has gone down or come up.
+func (r *Radio) SetButton(now time.Duration, s press.Source, down bool) {
+	r.input(now, func() {
+		if down {
+			r.user.Down(s, r.destination())
+		} else {
+			r.user.Up(r.pauses.earliest(now), func(held press.Source) bool { return held == s })
+		}
+	})
+}
+
+// ReleaseAll lets go of the sources of one kind, which have gone away.
+func (r *Radio) ReleaseAll(now time.Duration, kind press.SourceKind) {
+	r.input(now, func() { r.user.Up(r.pauses.earliest(now), func(held press.Source) bool { return held.Kind == kind }) })
+}
+
+// Click says that a toggle button has gone down.
+func (r *Radio) Click(now time.Duration, s press.Source) {
+	r.input(now, func() { r.user.Click(r.pauses.earliest(now), s, r.destination()) })
+}
+
+// Speak takes a frame from the built-in microphone.
+func (r *Radio) Speak(now time.Duration, s voice.Spoken) { r.input(now, func() { r.user.Speak(s) }) }
+
+// MicFailed says that the microphone cannot be switched.
+func (r *Radio) MicFailed(now time.Duration, trouble string) {
+	r.input(now, func() { r.user.MicFailed(trouble) })
+}
+
+// MicWorks says that the microphone can be switched again.
+func (r *Radio) MicWorks(now time.Duration) { r.input(now, r.user.MicWorks) }
+
+// SetSoundTrouble says why the built-in microphone gives no sound, or with an empty text that it does again.
+func (r *Radio) SetSoundTrouble(now time.Duration, trouble string) {
+	r.input(now, func() { r.user.SetSoundTrouble(trouble) })
 }

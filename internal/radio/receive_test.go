@@ -10,6 +10,8 @@ import (
 	"fad/internal/event"
 	"fad/internal/keyed"
 	"fad/internal/radio"
+	"fad/internal/radio/channel/group"
+	"fad/internal/radio/driver"
 	"fad/internal/radio/participant"
 	"fad/internal/sim"
 )
@@ -31,11 +33,11 @@ func TestNothingFromAStallIsSentPlayedOrObeyed(t *testing.T) {
 	g.wait(time.Second)
 
 	g.wantMic(c, true)
-	if sent := g.sentTo(radio.Mesh, b); len(sent) > 0 {
+	if sent := g.sentTo(driver.Mesh, b); len(sent) > 0 {
 		t.Errorf("b sent %d packets of voice", len(sent))
 	}
-	for _, p := range g.sentTo(radio.Player, b) {
-		if spoken, _ := p.SpokenAt(); spoken < resumed-radio.StaleAfter-10*ms {
+	for _, p := range g.sentTo(driver.Player, b) {
+		if spoken, _ := p.SpokenAt(); spoken < resumed-driver.StaleAfter-10*ms {
 			t.Fatalf("at %v b played what was spoken at %v", p.at, spoken)
 		}
 	}
@@ -99,12 +101,12 @@ func TestOnlyTheServerIsHeardOnItsLink(t *testing.T) {
 	g := newRig(t)
 	own := netip.MustParseAddrPort("127.0.0.1:7001")
 	a := g.radio("a", func(r *sim.Radio) {
-		r.Group().Server = radio.Server{Address: own.Addr(), OwnFloor: own, OwnMedia: own, Participant: participant.Config{Timers: participant.DefaultTimers()}}
+		r.Group().Server = group.Server{Address: own.Addr(), OwnFloor: own, OwnMedia: own, Participant: participant.Config{Timers: participant.DefaultTimers()}}
 	})
 	for _, kind := range []keyed.Kind{keyed.Floor, keyed.Voice} {
 		a.Do(func(core *radio.Radio, now time.Duration) {
 			stranger := netip.MustParseAddrPort("127.0.0.2:9")
-			core.Receive(now, radio.Datagram{Port: radio.Port{Link: radio.ToServer, Kind: kind}, From: stranger, Bytes: voiceOf(7, 1, "x")})
+			core.Receive(now, driver.Datagram{Port: driver.Port{Link: driver.ToServer, Kind: kind}, From: stranger, Bytes: voiceOf(7, 1, "x")})
 		})
 	}
 	if c := a.Status().Counters; c.UnknownSource != 2 || c.VoiceReceived+c.FloorMalformed != 0 {
@@ -123,7 +125,7 @@ func TestVoicePassesWithoutAnAllocation(t *testing.T) {
 			packets = append(packets, voiceOf(7, n, "voice"))
 		}
 		allocations := testing.AllocsPerRun(runs, func() {
-			core.Receive(now, radio.Datagram{Port: meshVoice, Bytes: packets[0]})
+			core.Receive(now, driver.Datagram{Port: meshVoice, Bytes: packets[0]})
 			packets = packets[1:]
 			for effect := core.NextEffect(); effect != nil; {
 				effect = core.NextEffect()

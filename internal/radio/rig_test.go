@@ -14,6 +14,7 @@ import (
 	"fad/internal/event"
 	"fad/internal/keyed"
 	"fad/internal/radio"
+	"fad/internal/radio/driver"
 	"fad/internal/schema"
 	"fad/internal/sim"
 )
@@ -21,8 +22,8 @@ import (
 const ms = time.Millisecond
 
 var (
-	meshFloor = radio.Port{Link: radio.Mesh, Kind: keyed.Floor}
-	meshVoice = radio.Port{Link: radio.Mesh, Kind: keyed.Voice}
+	meshFloor = driver.Port{Link: driver.Mesh, Kind: keyed.Floor}
+	meshVoice = driver.Port{Link: driver.Mesh, Kind: keyed.Voice}
 )
 
 // rig is simulated radios on a clean channel of 10 ms, with a record of all that they do.
@@ -109,7 +110,7 @@ func (g *rig) wantProblems(r *sim.Radio, parts ...string) {
 }
 
 // sentTo is the packets of voice that a radio has sent on a link.
-func (g *rig) sentTo(link radio.Link, from *sim.Radio) []sentPacket {
+func (g *rig) sentTo(link driver.Link, from *sim.Radio) []sentPacket {
 	return slices.DeleteFunc(slices.Clone(g.packets), func(p sentPacket) bool {
 		return p.From != from || p.Link != link || p.Kind != keyed.Voice || len(p.Bytes) <= 12
 	})
@@ -118,7 +119,7 @@ func (g *rig) sentTo(link radio.Link, from *sim.Radio) []sentPacket {
 // played is the payloads that a radio has given its player.
 func (g *rig) played(by *sim.Radio) string {
 	var payloads []string
-	for _, p := range g.sentTo(radio.Player, by) {
+	for _, p := range g.sentTo(driver.Player, by) {
 		payloads = append(payloads, string(p.Bytes[12:]))
 	}
 	return fmt.Sprint(payloads)

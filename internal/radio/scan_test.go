@@ -9,6 +9,7 @@ import (
 	"fad/internal/keyed"
 	"fad/internal/radio"
 	"fad/internal/radio/call/monp"
+	"fad/internal/radio/driver"
 	"fad/internal/sim"
 	"fad/queue"
 )
@@ -26,9 +27,9 @@ func scanningFire(r *sim.Radio) {
 // wantHeard checks the talker, and that each frame is played once.
 func (g *rig) wantHeard(by *sim.Radio, group, talker string) {
 	g.t.Helper()
-	before := len(g.sentTo(radio.Player, by))
+	before := len(g.sentTo(driver.Player, by))
 	g.wait(400 * ms)
-	played, s := len(g.sentTo(radio.Player, by))-before, by.Status()
+	played, s := len(g.sentTo(driver.Player, by))-before, by.Status()
 	if s.Hearing != group || len(s.Talkers) != 1 || string(s.Talker) != talker || played != 20 {
 		g.t.Fatalf("at %v, %s has played %d frames of %v in %q, want %s in %s", g.Now(), by.Name, played, s.Talkers, s.Hearing, talker, group)
 	}
@@ -124,7 +125,7 @@ func TestAnSDPCannotTakeThePortsOfAnotherGroupsBroadcast(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	scanner.Deliver(radio.Port{Link: radio.Signalling.InGroup(1), Kind: keyed.Floor}, datagram)
+	scanner.Deliver(driver.Port{Link: driver.Signalling.InGroup(1), Kind: keyed.Floor}, datagram)
 	g.callMessage(scanner, announcement(media))
 	g.wantProblems(scanner, "a call in the group fire")
 }

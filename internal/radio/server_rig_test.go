@@ -8,15 +8,16 @@ import (
 
 	"fad/arbiter/wire"
 	"fad/internal/keyed"
-	"fad/internal/radio"
+	"fad/internal/radio/channel/group"
+	"fad/internal/radio/driver"
 	"fad/internal/radio/participant"
 	"fad/internal/sim"
 	"fad/queue"
 )
 
 var (
-	serverFloor = radio.Port{Link: radio.ToServer, Kind: keyed.Floor}
-	serverVoice = radio.Port{Link: radio.ToServer, Kind: keyed.Voice}
+	serverFloor = driver.Port{Link: driver.ToServer, Kind: keyed.Floor}
+	serverVoice = driver.Port{Link: driver.ToServer, Kind: keyed.Voice}
 )
 
 // otherServer is another maker's server, which grants every request, and has the habits that a test gives it.
@@ -88,7 +89,7 @@ func (s *otherServer) say(to *sim.Radio, m wire.Message) {
 func (s *otherServer) member(name string, changes ...func(*sim.Radio)) *sim.Radio {
 	join := func(r *sim.Radio) {
 		own := netip.MustParseAddrPort("10.70.0.2:7000")
-		r.Group().Server = radio.Server{Address: own.Addr().Prev(), OwnFloor: own, OwnMedia: own}
+		r.Group().Server = group.Server{Address: own.Addr().Prev(), OwnFloor: own, OwnMedia: own}
 		r.Group().Server.Participant = participant.Config{PreemptivePriority: 200, Timers: participant.DefaultTimers()}
 	}
 	r := s.radio(name, append([]func(*sim.Radio){join}, changes...)...)

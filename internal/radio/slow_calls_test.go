@@ -10,6 +10,7 @@ import (
 	"fad/internal/event"
 	"fad/internal/radio"
 	"fad/internal/radio/call"
+	"fad/internal/radio/driver"
 	"fad/internal/sim"
 )
 
@@ -19,7 +20,7 @@ var slowRoundTrips = []time.Duration{100 * ms, 150 * ms, 300 * ms, 500 * ms}
 func slowPair(t *testing.T, roundTrip time.Duration, calleeAdapts bool) (g *rig, a, b *sim.Radio) {
 	g = newRig(t)
 	g.Medium = func(p sim.Packet, to *sim.Radio, arrive func(time.Duration)) {
-		if to != p.From && p.Link != radio.Player {
+		if to != p.From && p.Link != driver.Player {
 			arrive(roundTrip / 2)
 		}
 	}

@@ -8,7 +8,7 @@ import (
 
 	"fad/internal/event"
 	"fad/internal/keyed"
-	"fad/internal/radio"
+	"fad/internal/radio/driver"
 	"fad/internal/sim"
 )
 
@@ -17,7 +17,7 @@ func slowCrowd(t *testing.T, size int, delay time.Duration) (g *rig, radios []*s
 	g = newRig(t)
 	random := rand.New(rand.NewPCG(1, 1))
 	g.Medium = func(p sim.Packet, to *sim.Radio, arrive func(time.Duration)) {
-		if to != p.From && p.Link != radio.Player && random.Float64() >= 0.03 {
+		if to != p.From && p.Link != driver.Player && random.Float64() >= 0.03 {
 			arrive(delay + time.Duration(random.Int64N(int64(40*ms))))
 		}
 	}
@@ -43,9 +43,9 @@ func TestATalkersQuestionsWaitForTheirAnswers(t *testing.T) {
 		var voice, reports int
 		for _, p := range g.packets {
 			switch {
-			case p.Link.Kind() == radio.Reports:
+			case p.Link.Kind() == driver.Reports:
 				reports++
-			case p.Link == radio.Mesh && p.Kind == keyed.Voice:
+			case p.Link == driver.Mesh && p.Kind == keyed.Voice:
 				voice++
 			}
 		}

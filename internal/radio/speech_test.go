@@ -7,6 +7,8 @@ import (
 	"fad/arbiter"
 	"fad/internal/event"
 	"fad/internal/radio"
+	"fad/internal/radio/driver"
+	"fad/internal/radio/press"
 	"fad/internal/sim"
 	"fad/queue"
 )
@@ -17,7 +19,7 @@ func withLeadIn(r *sim.Radio) { r.Config.Voice.LeadIn = true }
 func (g *rig) wantPlayed(by *sim.Radio, talker string, from, to time.Duration) {
 	g.t.Helper()
 	next := from
-	for _, p := range g.sentTo(radio.Player, by) {
+	for _, p := range g.sentTo(driver.Player, by) {
 		if spoken, _ := p.SpokenAt(); spoken != next {
 			g.t.Fatalf("of %s, %s played the frame of %v, want that of %v", talker, by.Name, spoken, next)
 		}
@@ -42,12 +44,12 @@ func TestSpeechIsHeardFromThePressToTheRelease(t *testing.T) {
 		a, b := g.radio("a", withLeadIn, timers), g.radio("b", timers)
 		g.wait(time.Second)
 		g.hold(a, c.press)
-		if want := a.Status().Want; want != radio.Finishing {
+		if want := a.Status().Want; want != press.Finishing {
 			t.Errorf("at the release, the user is %s", want)
 		}
 		g.wait(time.Second)
 		g.wantPlayed(b, "a", 1020*ms, time.Second+c.press)
-		if s := a.Status(); s.State != arbiter.Silence || s.Want != radio.Idle {
+		if s := a.Status(); s.State != arbiter.Silence || s.Want != press.Idle {
 			t.Errorf("%+v", s)
 		}
 	}
@@ -61,7 +63,7 @@ func TestWhatIsSpokenBetweenTwoPressesNeverLeaves(t *testing.T) {
 	g.wait(60 * ms)
 	g.hold(a, 500*ms)
 	g.wait(time.Second)
-	sent := g.sentTo(radio.Mesh, a)
+	sent := g.sentTo(driver.Mesh, a)
 	for _, p := range sent {
 		if spoken, _ := p.SpokenAt(); spoken > 1500*ms && spoken <= 1560*ms {
 			t.Errorf("the frame of %v has left", spoken)
@@ -92,7 +94,7 @@ func TestPreemptedSpeechIsDiscardedAndItsUserTold(t *testing.T) {
 	g.hold(a, time.Second)
 	g.hold(caller, 500*ms)
 	g.wait(time.Second)
-	sent := g.sentTo(radio.Mesh, a)
+	sent := g.sentTo(driver.Mesh, a)
 	if last := sent[len(sent)-1]; last.at > 1010*ms || g.count(a, event.Kind(arbiter.Preempted)) != 1 {
 		t.Errorf("a sent voice at %v, or was not told", last.at)
 	}
@@ -105,11 +107,11 @@ func TestAShortPressOnABusyFloorIsToldThatNobodyHeard(t *testing.T) {
 	g.talk(a)
 	g.wait(19 * ms)
 	b.Do(func(core *radio.Radio, now time.Duration) {
-		core.SetButton(now, radio.PressCommand, true)
+		core.SetButton(now, press.FromCommand, true)
 	})
 	a.Stall() // so its answer is late
 	g.wait(50 * ms)
-	b.Do(func(core *radio.Radio, now time.Duration) { core.SetButton(now, radio.PressCommand, false) })
+	b.Do(func(core *radio.Radio, now time.Duration) { core.SetButton(now, press.FromCommand, false) })
 	a.Resume()
 	g.wait(200 * ms)
 	if s := b.Status(); s.State != arbiter.HasNoPermission || s.Counters.VoiceSent > 0 || g.count(b, event.Kind(arbiter.Dropped)) != 1 {
@@ -126,7 +128,7 @@ func TestAPressWaitsForAMicrophoneThatGivesNoSound(t *testing.T) {
 	setTrouble("the card is busy")
 	a.SetButton("button", true)
 	g.wait(time.Second)
-	if s := a.Status(); s.Want != radio.Waiting || s.Counters.FloorSent > 0 || g.count(a, event.Waiting) != 1 {
+	if s := a.Status(); s.Want != press.Waiting || s.Counters.FloorSent > 0 || g.count(a, event.Waiting) != 1 {
 		t.Fatalf("%+v", s)
 	}
 	setTrouble("")

@@ -2,14 +2,19 @@ package radio
 
 import (
 	"net/netip"
+	"slices"
 	"time"
 
 	"fad/arbiter"
 	"fad/arbiter/wire"
 	"fad/internal/event"
-	"fad/internal/keyed"
+	"fad/internal/radio/call"
+	"fad/internal/radio/call/monp"
+	"fad/internal/radio/channel"
+	"fad/internal/radio/channel/group"
+	"fad/internal/radio/driver"
 	"fad/internal/radio/participant"
-	"fad/internal/voice"
+	"fad/internal/radio/press"
 	"fad/queue"
 )
 
@@ -30,7 +35,7 @@ type Status struct {
 	User      wire.UserID   `json:"user_id"`
 	SSRC      wire.SSRC     `json:"ssrc"`
 	Button    bool          `json:"button"`
-	Want      Want          `json:"want"`
+	Want      press.Phase   `json:"want"`
 	Call      string        `json:"call"`
 	Link      bool          `json:"link"`
 	KeyID     string        `json:"key_id"`
@@ -38,91 +43,150 @@ type Status struct {
 	Volume    *int          `json:"volume,omitempty"`
 	Groups    []string      `json:"groups"`
 	Problems  []string      `json:"problems"`
-	CallsStatus
-	Counters Counters `json:"counters"`
-}
 
-// Counters count from the radio's start, over all groups.
-type Counters struct {
-	FloorSent          uint64 `json:"floor_sent"`
-	FloorReceived      uint64 `json:"floor_received"`
-	FloorMalformed     uint64 `json:"floor_malformed"`
-	FloorUnknown       uint64 `json:"floor_unknown"`
-	CallSent           uint64 `json:"call_sent"`
-	CallReceived       uint64 `json:"call_received"`
-	CallMalformed      uint64 `json:"call_malformed"`
-	CallUnknown        uint64 `json:"call_unknown"`
-	ReportsSent        uint64 `json:"reports_sent"`
-	ReportsReceived    uint64 `json:"reports_received"`
-	ReportsMalformed   uint64 `json:"reports_malformed"`
-	VoiceCaptured      uint64 `json:"voice_captured"`
-	CaptureMalformed   uint64 `json:"capture_malformed"`
-	VoiceSent          uint64 `json:"voice_sent"`
-	KeepAlivesSent     uint64 `json:"keepalives_sent"`
-	VoiceReceived      uint64 `json:"voice_received"`
-	KeepAlivesReceived uint64 `json:"keepalives_received"`
-	VoiceMalformed     uint64 `json:"voice_malformed"`
-	VoiceNotTalker     uint64 `json:"voice_not_talker"`
-	VoicePlayed        uint64 `json:"voice_played"`
-	PlaybackErrors     uint64 `json:"playback_errors"`
-	SendErrors         uint64 `json:"send_errors"`
-	TooLong            uint64 `json:"too_long"`
-	UnknownSource      uint64 `json:"unknown_source"`
-	LinkLosses         uint64 `json:"link_losses"`
-	SSRCCollisions     uint64 `json:"ssrc_collisions"`
-	SameUserID         uint64 `json:"same_user_id"`
-	Echoes             uint64 `json:"echoes"`
-	Stale              uint64 `json:"stale"`
-	Stalls             uint64 `json:"stalls"`
-	keyed.Refusals
-	voice.Counters // which the driver fills in
+	GroupCall *group.CallStatus   `json:"group_call,omitempty"` // of the selected group
+	Broadcast *group.CallStatus   `json:"broadcast,omitempty"`
+	Private   *call.PrivateStatus `json:"private_call,omitempty"`
+
+	Alert          bool           `json:"alert"`                 // this user's own
+	AlertGroup     string         `json:"alert_group,omitempty"` // that carries it
+	AcknowledgedBy []wire.UserID  `json:"alert_acknowledged_by,omitempty"`
+	Alerts         []group.Alert  `json:"alerts"`
+	Location       *monp.Location `json:"location,omitempty"` // this user's own
+
+	Hearing   string `json:"hearing"`    // the group that is being played
+	TalkGroup string `json:"talk_group"` // where the press talks, or a press would; empty in a private call
+
+	Counters driver.Counters `json:"counters"`
 }
 
 // Status counts as an input, so that it never shows a floor from before a stall.
 func (r *Radio) Status(now time.Duration) Status {
-	r.advance(now)
-	r.settle()
-	g := r.group
-	floor := r.floorStatus()
+	r.input(now, func() {})
+	g, seat, floor := r.groups.Selected(), r.seat(), r.Floor()
 	s := Status{
-		Group: g.Name, Groups: r.config.groupNames(), Mode: string(participant.OffNetwork), Link: r.linked(),
-		User: g.Floor.User, SSRC: r.identity.ssrc, Call: r.Call().String(),
-		Button: len(r.user.holds) > 0, Want: r.user.want, Mic: r.uplink.IsOpen(),
+		Version: r.config.Version, UptimeMs: now.Milliseconds(), Interface: r.config.Network.Interface, Address: g.OwnAddress(),
+		Group: g.Config.Name, Groups: r.config.groupNames(), Mode: string(participant.OffNetwork), Link: seat.Hindrance() == "",
+		User: g.Config.Floor.User, SSRC: r.links.SSRC(), Call: r.Call().String(),
+		Button: r.user.IsHolding(), Want: r.user.Phase(), Mic: r.user.Microphone.IsOpen(),
 		State: floor.State, Talkers: event.Names(floor.Talkers), Queue: event.Names(floor.Queue), Position: floor.Position,
-		Problems: append([]string{}, r.problems()...), CallsStatus: r.callsStatus(), Counters: r.counters,
+		Alert: r.chosen.Alert, AlertGroup: r.groups.AlertGroup(), AcknowledgedBy: r.groups.Acknowledged(), Alerts: r.groups.Alerts(),
+		Private: r.private.Status(), Hearing: r.hearing.Group(), TalkGroup: seat.Floor().Link.Group,
+		Problems: r.problems(), Counters: r.driver.Counters,
 	}
-	s.Version, s.UptimeMs, s.Interface = r.config.Version, now.Milliseconds(), r.config.Network.Interface
-	if mesh := g.meshLink(); mesh.state == up {
-		s.Address = mesh.source
-	}
-	if g.onNetwork {
+	s.GroupCall, s.Broadcast = g.Calls()
+	if g.IsOnNetwork() {
 		s.Mode = string(participant.OnNetwork)
 	}
 	if r.config.Voice.isBuiltIn() {
 		levels := r.Loudness()
 		s.Gain, s.Volume = &levels.Gain, &levels.Volume
 	}
-	if len(g.Keys) > 0 {
-		s.KeyID = g.Keys[0].String()
+	if len(g.Config.Keys) > 0 {
+		s.KeyID = g.Config.Keys[0].String()
 	}
 	if len(s.Talkers) > 0 {
 		s.Talker = s.Talkers[0]
 	}
+	if fix := r.chosen.Location; fix.Present {
+		s.Location = new(fix.Value.LocationAt(now))
+	}
 	return s
 }
 
-// Floor is what the radio knows of the floor.
-func (r *Radio) Floor() arbiter.Status { return r.floorStatus() }
+// Peers lists who is in range in the selected group.
+func (r *Radio) Peers(now time.Duration) group.Peers {
+	r.input(now, func() {})
+	return r.groups.Selected().Peers()
+}
+
+// Call is how urgent the call is: by this radio's user, or by whoever has raised the selected group's call.
+func (r *Radio) Call() queue.CallType { return r.groups.Selected().Call() }
+
+// floors are all on which the radio listens.
+func (r *Radio) floors() (floors []*channel.Floor) {
+	if call := r.private.Connected(); call != nil {
+		floors = append(floors, call.Floor())
+	}
+	for _, g := range r.groups.Running() {
+		floors = append(floors, g.Floors()...)
+	}
+	return floors
+}
+
+// Floor has the state of the floor on which the user talks or would, and all who are heard. A talker names itself first.
+func (r *Radio) Floor() arbiter.Status {
+	own := r.seat().Floor()
+	status := own.Status()
+	talks := status.State == arbiter.HasPermission
+	if !talks && r.hearing.IsMuted(&own.Source) {
+		status.Talkers = nil
+	}
+	for _, f := range r.floors() {
+		switch {
+		case f == own || r.hearing.IsMuted(&f.Source):
+		case talks || f.Link.ID == driver.ToServer:
+			status.Talkers = slices.Concat(status.Talkers, f.Status().Talkers)
+		default:
+			status.Talkers = slices.Concat(f.Status().Talkers, status.Talkers)
+		}
+	}
+	return status
+}
 
 // Levels are what a radio shows for as long as it lasts, as on a lamp.
 type Levels struct{ Capture, Speaker, Queued, Emergency, Link, OffNetwork, Alert, PrivateCall, Alone bool }
 
 // Levels may change with any input.
 func (r *Radio) Levels() Levels {
+	g, seat := r.groups.Selected(), r.seat()
 	return Levels{
-		Capture: r.speech.isRecording() || r.uplink.IsOpen() && !r.keepsSpeech(),
-		Speaker: r.playback.Active(), Queued: r.queued || r.user.want == Waiting, Emergency: r.Call() == queue.Emergency,
-		Alert: r.modes.alert || r.hearsAlert(), PrivateCall: r.isInPrivateCall(),
-		Link: r.linked(), OffNetwork: r.group.hasFallenBack(), Alone: r.presenceNews.isAlone,
+		Capture: r.user.IsCapturing(), Speaker: r.hearing.IsPlaying(), Queued: seat.HasPlace() || r.user.Phase() == press.Waiting,
+		Emergency: g.Call() == queue.Emergency, Alert: r.chosen.Alert || r.groups.HearsAlert(), PrivateCall: r.private.IsBusy(),
+		Link: seat.Hindrance() == "", OffNetwork: g.HasFallenBack(), Alone: g.IsAlone(),
 	}
+}
+
+// problems are the reasons why nothing may be heard. Each is listed while it is true, and only then.
+func (r *Radio) problems() []string {
+	found := slices.Concat(r.driver.Counters.Problems(r.driver.Now()), r.links.Problems(), r.groups.Problems())
+	if !r.isUrgencyPermitted() {
+		found = append(found, notPermitted)
+	}
+	if problem := r.config.voiceProblem(r.groups.Selected()); problem != "" {
+		found = append(found, problem)
+	}
+	if r.encoder.IsUp() {
+		found = append(found, r.user.Microphone.EncoderProblems()...)
+	}
+	found = slices.Concat(found, r.hearing.Problems(), r.user.Problems())
+	if r.reload.pending != nil {
+		found = append(found, "a reloaded config waits until this radio has finished with the floor")
+	}
+	if r.reload.failure != "" {
+		found = append(found, "the last reload failed, so the running config is not the file's: "+r.reload.failure)
+	}
+	problems := make([]string, len(found)) // never nil, so that JSON shows an empty list
+	for i, problem := range found {
+		problems[i] = wire.Printable(problem)
+	}
+	return problems
+}
+
+// voiceProblem is empty for a radio that can send and play all the voice that it needs to.
+func (c *Config) voiceProblem(selected *group.Group) string {
+	sends, plays := c.Capture.IsValid() || c.Voice.Microphone, c.Playback.IsValid() || c.Voice.Speaker
+	encoderKey, playerKey := "media.capture", "media.playback"
+	if c.Voice.isBuiltIn() {
+		encoderKey, playerKey = "audio.capture_command", "audio.playback_command"
+	}
+	switch {
+	case !sends && !plays:
+		return "no voice is configured: add an [audio] table, which `fad devices` prints, or [media]"
+	case !sends && !selected.Config.Floor.ReceiveOnly:
+		return encoderKey + " is not set, so this radio sends no voice"
+	case !plays:
+		return playerKey + " is not set, so this radio plays no voice"
+	}
+	return ""
 }

@@ -7,6 +7,7 @@ import (
 	"fad/arbiter"
 	"fad/internal/event"
 	"fad/internal/radio"
+	"fad/internal/radio/press"
 	"fad/internal/sim"
 	"fad/queue"
 )
@@ -19,7 +20,7 @@ func TestAPressStandsThroughALostLink(t *testing.T) {
 	caller.SetLink(false)
 	g.wantMic(caller, false)
 	g.wait(7 * time.Second)
-	if reminders, want := g.count(caller, event.Waiting), caller.Status().Want; reminders != 3 || want != radio.Waiting {
+	if reminders, want := g.count(caller, event.Waiting), caller.Status().Want; reminders != 3 || want != press.Waiting {
 		t.Fatalf("in 7 s the user was reminded %d times, and is %s", reminders, want)
 	}
 	caller.SetLink(true)
@@ -54,7 +55,7 @@ func TestAFlappingLinkDoesNotRenewTalkTime(t *testing.T) {
 	}
 	g.wait(time.Second)
 	g.wantMic(a, false)
-	if want := a.Status().Want; want != radio.Spent {
+	if want := a.Status().Want; want != press.Spent {
 		t.Errorf("the user is %s", want)
 	}
 }

@@ -12,7 +12,7 @@ import (
 	"fad/internal/control"
 	"fad/internal/event"
 	"fad/internal/keyed"
-	"fad/internal/radio"
+	"fad/internal/radio/driver"
 	"fad/internal/server/floor"
 	"fad/internal/settings"
 	"fad/internal/udp"
@@ -158,7 +158,7 @@ func (s *Server) receive(socket *udp.Port, d udp.Datagram) {
 		return
 	case isEmptyReport(d.Data):
 		return
-	case d.Age() > radio.StaleAfter: // after a stall; a participant that still means it says it again
+	case d.Age() > driver.StaleAfter: // after a stall; a participant that still means it says it again
 		s.counters.Stale++
 		return
 	}

@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"fad/arbiter/wire"
-	"fad/internal/radio"
 	"fad/internal/radio/call"
+	"fad/internal/radio/channel/private"
 	"fad/internal/schema"
 	"fad/internal/settings"
 )
@@ -97,12 +97,12 @@ func (sc *Scenario) checkCalls(p settings.Place) {
 func (r Member) lacksCallControl() bool { return r.CallControl == wire.Some(false) }
 
 // privateCallsOf is the private calls of one member, if it has any.
-func (sc *Scenario) privateCallsOf(r Member, peers map[wire.UserID]netip.Addr) radio.Private {
+func (sc *Scenario) privateCallsOf(r Member, peers map[wire.UserID]netip.Addr) private.Config {
 	hasCalls := slices.ContainsFunc(sc.groupsOf(r), Group.hasCalls) && !r.lacksCallControl()
 	if !hasCalls || !sc.Private.Enabled {
-		return radio.Private{}
+		return private.Config{}
 	}
 	calls := sc.Private.Calls
 	calls.User = wire.UserID(r.Name)
-	return radio.Private{Enabled: true, Calls: calls, MediaPort: privateMediaPort, FloorPort: privateFloorPort, Peers: peers}
+	return private.Config{Enabled: true, Calls: calls, MediaPort: privateMediaPort, FloorPort: privateFloorPort, Peers: peers}
 }

@@ -11,8 +11,8 @@ import (
 	"pgregory.net/rapid"
 
 	"fad/arbiter/wire"
-	"fad/internal/radio"
 	"fad/internal/radio/call/monp"
+	"fad/internal/radio/press"
 	"fad/internal/testkit/property"
 	"fad/queue"
 )
@@ -130,7 +130,7 @@ func TestOnACleanChannelAGroupHasOneCallAndOneTalker(t *testing.T) {
 		p.Radios[0].SetButton("another button", true)
 		p.RunUntil(p.Now() + oneCallWithin + deadGranteeWaited)
 		isInCall := func(r *Radio) bool { return r.Status().GroupCall != nil }
-		if p.Radios[0].Status().Want == radio.Refused && !slices.ContainsFunc(p.Radios, isInCall) {
+		if p.Radios[0].Status().Want == press.Refused && !slices.ContainsFunc(p.Radios, isInCall) {
 			return // a talker without call control has denied the press, which then sets no call up
 		}
 		radios := wantOneCall(t, p)
@@ -140,7 +140,7 @@ func TestOnACleanChannelAGroupHasOneCallAndOneTalker(t *testing.T) {
 		if slices.ContainsFunc(p.Scenario.Events, callsForHelpOutside) {
 			return // a press that answers it talks on the configured ports, beside the call's talker
 		}
-		if slices.ContainsFunc(radios, func(r *Radio) bool { return r.Mic || r.Status().Want == radio.Asking }) {
+		if slices.ContainsFunc(radios, func(r *Radio) bool { return r.Mic || r.Status().Want == press.Asking }) {
 			wantOneTalker(t, p, radios)
 		}
 	})

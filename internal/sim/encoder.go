@@ -7,7 +7,7 @@ import (
 	"github.com/pion/rtp"
 
 	"fad/internal/keyed"
-	"fad/internal/radio"
+	"fad/internal/radio/driver"
 )
 
 // VoiceFrame is the time between a simulated talker's RTP packets.
@@ -54,7 +54,7 @@ func (e *Encoder) speak(run int, at time.Duration) {
 			Payload: binary.BigEndian.AppendUint64(nil, uint64(at)),
 		}
 		datagram, _ := frame.Marshal() // it has no extension to fail on
-		e.radio.Deliver(radio.Port{Link: radio.Encoder, Kind: keyed.Voice}, datagram)
+		e.radio.Deliver(driver.Port{Link: driver.Encoder, Kind: keyed.Voice}, datagram)
 		e.speak(run, at+VoiceFrame)
 	})
 }

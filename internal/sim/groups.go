@@ -6,8 +6,8 @@ import (
 
 	"fad/arbiter"
 	"fad/arbiter/wire"
-	"fad/internal/radio"
 	"fad/internal/radio/call"
+	"fad/internal/radio/channel/group"
 	"fad/internal/schema"
 	"fad/internal/settings"
 )
@@ -122,9 +122,9 @@ func (sc *Scenario) checkMembership(p settings.Place) {
 }
 
 // configuredGroups is a member's groups as its radio is given them. Each group has the address after the last one's.
-func (sc *Scenario) configuredGroups(r Member) (groups []radio.Group) {
+func (sc *Scenario) configuredGroups(r Member) (groups []group.Config) {
 	for _, g := range sc.groupsOf(r) {
-		own := radio.Group{
+		own := group.Config{
 			Name: g.Name, Address: groupAddress, MediaPort: mediaPort, FloorPort: floorPort,
 			Floor: g.Floor, Scan: g.Scan, Presence: g.Presence,
 		}

@@ -7,8 +7,8 @@ import (
 	"net/netip"
 	"time"
 
-	"fad/internal/radio"
 	"fad/internal/radio/call/monp"
+	"fad/internal/radio/driver"
 )
 
 // Capture writes each packet as it is sent, in pcap format. Call flush after the play.
@@ -22,7 +22,7 @@ func (p *Play) Capture(out io.Writer) (flush func() error) {
 			return
 		}
 		ttl := uint16(1)
-		if packet.Link.Kind() == radio.Signalling {
+		if packet.Link.Kind() == driver.Signalling {
 			ttl = monp.TTL
 		}
 		datagram := inUDP(packet.From.Address, packet.To, ttl, packet.Bytes)

@@ -13,6 +13,10 @@ import (
 	"fad/internal/keyed"
 	"fad/internal/radio"
 	"fad/internal/radio/call/monp"
+	"fad/internal/radio/channel"
+	"fad/internal/radio/channel/group"
+	"fad/internal/radio/driver"
+	"fad/internal/radio/press"
 	"fad/queue"
 )
 
@@ -25,7 +29,7 @@ type Radio struct {
 	Encoder Encoder
 	Mic     bool // as the radio has last reported it
 
-	OnEffect func(radio.Effect) // optional; it sees each effect before it is carried out
+	OnEffect func(driver.Effect) // optional; it sees each effect before it is carried out
 
 	world    *World
 	core     *radio.Radio
@@ -34,9 +38,9 @@ type Radio struct {
 	talksIn  netip.Addr    // the group of its last voice, or the lower address of a private call's two
 	booting  bool
 	button   bool // as the radio has last reported it
-	open     []radio.Open
+	open     []driver.Open
 	noLink   bool
-	nextOpen map[radio.Link]error
+	nextOpen map[driver.Link]error
 	stall    *stall
 	wake     wire.Optional[time.Duration]
 	inbox    []byte // the radio may change what it is given, and other radios get the same packet
@@ -58,8 +62,8 @@ var errNoCarrier = errors.New("the interface has no carrier")
 
 // Add makes a radio with one multicast group and an encoder.
 func (w *World) Add(name string, floor arbiter.Config) *Radio {
-	group := radio.Group{Name: "sim", Address: groupAddress, MediaPort: mediaPort, FloorPort: floorPort, Floor: floor}
-	r := &Radio{Name: name, Config: radio.Config{Version: "sim", Capture: encoderAt, Groups: []radio.Group{group}}, world: w}
+	only := group.Config{Name: "sim", Address: groupAddress, MediaPort: mediaPort, FloorPort: floorPort, Floor: floor}
+	r := &Radio{Name: name, Config: radio.Config{Settings: channel.Settings{Version: "sim", Capture: encoderAt}, Groups: []group.Config{only}}, world: w}
 	number := len(w.Radios) + 1
 	r.Address, r.Epoch, r.Config.Codec = netip.AddrFrom4([4]byte{10, 70, byte(number >> 8), byte(number)}), time.Unix(0, 0), monp.Opus
 	r.Encoder.radio = r
@@ -71,7 +75,7 @@ func (w *World) Add(name string, floor arbiter.Config) *Radio {
 func (r *Radio) AddPlayer() { r.Config.Playback = playerAt }
 
 // Group is the first group of the radio's config.
-func (r *Radio) Group() *radio.Group { return &r.Config.Groups[0] }
+func (r *Radio) Group() *group.Config { return &r.Config.Groups[0] }
 
 // Boot starts the radio afresh, under an SSRC. After a collision it takes one that follows from that.
 func (r *Radio) Boot(ssrc wire.SSRC) {
@@ -89,7 +93,7 @@ func (r *Radio) Restart(ssrc wire.SSRC) {
 	}
 	random := rand.New(rand.NewPCG(uint64(ssrc), uint64(r.world.now)))
 	wallClock := func() time.Time { return r.Epoch.Add(r.world.now) }
-	r.core = radio.New(r.world.now, r.Config, r.memory, radio.World{NewSSRC: nextSSRC, Random: random.Uint32N, WallClock: wallClock})
+	r.core = radio.New(r.world.now, r.Config, r.memory, driver.World{NewSSRC: nextSSRC, Random: random.Uint32N, WallClock: wallClock})
 	r.booting = true
 	r.carryOut()
 	r.booting = false
@@ -129,7 +133,7 @@ func (r *Radio) Reload(cfg radio.Config) {
 // SetButton moves one of the radio's buttons.
 func (r *Radio) SetButton(name string, down bool) {
 	r.Do(func(core *radio.Radio, now time.Duration) {
-		core.SetButton(now, radio.Source{Kind: radio.Device, Name: name}, down)
+		core.SetButton(now, press.Source{Kind: press.Device, Name: name}, down)
 	})
 }
 
@@ -163,23 +167,23 @@ func (r *Radio) hear(p Packet) {
 	for _, open := range slices.Clone(r.open) {
 		for _, kind := range []keyed.Kind{keyed.Floor, keyed.Voice} {
 			if open.At(kind) == p.To {
-				r.deliver(radio.Port{Link: open.Link, Kind: kind}, netip.AddrPortFrom(p.From.Address, p.To.Port()), p.Bytes)
+				r.deliver(driver.Port{Link: open.Link, Kind: kind}, netip.AddrPortFrom(p.From.Address, p.To.Port()), p.Bytes)
 			}
 		}
 	}
 }
 
 // Deliver gives the radio a datagram that arrives now: from its server, on that link, and otherwise from no known address.
-func (r *Radio) Deliver(port radio.Port, datagram []byte) {
+func (r *Radio) Deliver(port driver.Port, datagram []byte) {
 	var from netip.AddrPort
-	if port.Link == radio.ToServer {
-		hasServer := func(g radio.Group) bool { return g.Server.Address.IsValid() }
+	if port.Link == driver.ToServer {
+		hasServer := func(g group.Config) bool { return g.Server.Address.IsValid() }
 		from = r.Config.Groups[max(slices.IndexFunc(r.Config.Groups, hasServer), 0)].ServerAt(port.Kind)
 	}
 	r.deliver(port, from, datagram)
 }
 
-func (r *Radio) deliver(port radio.Port, from netip.AddrPort, datagram []byte) {
+func (r *Radio) deliver(port driver.Port, from netip.AddrPort, datagram []byte) {
 	arrived := r.world.now
 	switch {
 	case isOnAir(port.Link) && r.noLink:
@@ -190,17 +194,17 @@ func (r *Radio) deliver(port radio.Port, from netip.AddrPort, datagram []byte) {
 	}
 }
 
-func (r *Radio) receive(port radio.Port, from netip.AddrPort, datagram []byte, arrived time.Duration) {
+func (r *Radio) receive(port driver.Port, from netip.AddrPort, datagram []byte, arrived time.Duration) {
 	if r.core == nil {
 		return
 	}
 	r.inbox = append(r.inbox[:0], datagram...)
-	r.core.Receive(r.world.now, radio.Datagram{Port: port, From: from, Bytes: r.inbox, Age: r.world.now - arrived})
+	r.core.Receive(r.world.now, driver.Datagram{Port: port, From: from, Bytes: r.inbox, Age: r.world.now - arrived})
 	r.carryOut()
 }
 
-func isOnAir(link radio.Link) bool {
-	return link.IsMulticast() || link == radio.PrivateSignalling || link == radio.PrivateMedia
+func isOnAir(link driver.Link) bool {
+	return link.IsMulticast() || link == driver.PrivateSignalling || link == driver.PrivateMedia
 }
 
 // Rank is what the radio's requests count for.
@@ -230,7 +234,7 @@ func (r *Radio) Status() (status radio.Status) {
 }
 
 // Peers is what `fad ctl peers` would show. It is empty for a radio that is off or stalled.
-func (r *Radio) Peers() (peers radio.Peers) {
+func (r *Radio) Peers() (peers group.Peers) {
 	if r.stall == nil {
 		r.Do(func(core *radio.Radio, now time.Duration) { peers = core.Peers(now) })
 	}
@@ -243,21 +247,21 @@ func (r *Radio) carryOut() {
 			r.OnEffect(effect)
 		}
 		switch e := effect.(type) {
-		case *radio.Send:
+		case *driver.Send:
 			r.send(e)
-		case radio.Report:
+		case driver.Report:
 			r.report(e.Event)
-		case radio.Trace:
+		case driver.Trace:
 			if e.Kind == event.Sent {
 				r.report(e.Event())
 			}
-		case radio.Open:
+		case driver.Open:
 			r.openLink(e)
-		case radio.Close:
-			r.open = slices.DeleteFunc(r.open, func(open radio.Open) bool { return open.Link == e.Link })
-		case radio.Remember:
-			r.memory = e.Memory
-		case radio.Adopt:
+		case driver.Close:
+			r.open = slices.DeleteFunc(r.open, func(open driver.Open) bool { return open.Link == e.Link })
+		case driver.Remember:
+			r.memory = r.core.Memory()
+		case driver.Adopt:
 			if r.pending != nil {
 				r.Config, r.pending = *r.pending, nil
 			}
@@ -268,11 +272,11 @@ func (r *Radio) carryOut() {
 }
 
 // FailNextOpen has the radio's next try to open a link fail.
-func (r *Radio) FailNextOpen(link radio.Link, err error) {
-	r.nextOpen = map[radio.Link]error{link: err}
+func (r *Radio) FailNextOpen(link driver.Link, err error) {
+	r.nextOpen = map[driver.Link]error{link: err}
 }
 
-func (r *Radio) openLink(open radio.Open) {
+func (r *Radio) openLink(open driver.Open) {
 	err := r.nextOpen[open.Link]
 	if err != nil {
 		r.nextOpen = nil
@@ -287,20 +291,20 @@ func (r *Radio) openLink(open radio.Open) {
 	r.core.Opened(r.world.now, open.Link, r.Address, nil)
 }
 
-func (r *Radio) send(s *radio.Send) {
+func (r *Radio) send(s *driver.Send) {
 	p := Packet{From: r, Port: s.Port, Bytes: slices.Clone(s.Bytes)}
 	switch {
 	case isOnAir(s.Link) && r.noLink:
 		r.core.SendFailed(r.world.now, s, errNoCarrier)
 		return
 	case s.Link.IsMulticast():
-		p.To = r.open[slices.IndexFunc(r.open, func(open radio.Open) bool { return open.Link == s.Link })].At(s.Kind)
+		p.To = r.open[slices.IndexFunc(r.open, func(open driver.Open) bool { return open.Link == s.Link })].At(s.Kind)
 	case isOnAir(s.Link):
 		p.To = s.To
 	}
 	if p.Kind == keyed.Voice && p.To.IsValid() {
 		r.talksIn = p.To.Addr()
-		if s.Link == radio.PrivateMedia && r.Address.Less(r.talksIn) {
+		if s.Link == driver.PrivateMedia && r.Address.Less(r.talksIn) {
 			r.talksIn = r.Address
 		}
 	}

@@ -11,7 +11,8 @@ import (
 	"fad/arbiter"
 	"fad/internal/event"
 	"fad/internal/keyed"
-	"fad/internal/radio"
+	"fad/internal/radio/driver"
+	"fad/internal/radio/press"
 	"fad/internal/testkit/property"
 )
 
@@ -81,7 +82,7 @@ func TestVoiceLeavesOnlyWithTheFloorAndOnlyIfSpokenWithTheButtonDown(t *testing.
 		})
 		p.OnPacket = func(packet Packet) {
 			from := packet.From
-			if packet.Kind == keyed.Floor && packet.Link != radio.Signalling && len(packet.Bytes) > arbiter.MaxMessage {
+			if packet.Kind == keyed.Floor && packet.Link != driver.Signalling && len(packet.Bytes) > arbiter.MaxMessage {
 				t.Fatalf("%s sends a message of %d octets", from.Name, len(packet.Bytes))
 			}
 			spoken, isVoice := packet.SpokenAt()
@@ -94,7 +95,7 @@ func TestVoiceLeavesOnlyWithTheFloorAndOnlyIfSpokenWithTheButtonDown(t *testing.
 				t.Fatalf("at %v, %s sends voice in %s", p.Now(), from.Name, states[from.Name])
 			case buttonsDown(sc, from.Name, spoken-1) == 0: // a frame ends at its time
 				t.Fatalf("at %v, %s sends what was spoken at %v with no button down", p.Now(), from.Name, spoken)
-			case p.Now()-spoken > radio.StaleAfter && !from.Config.Voice.LeadIn:
+			case p.Now()-spoken > driver.StaleAfter && !from.Config.Voice.LeadIn:
 				t.Fatalf("at %v, %s sends what was spoken at %v", p.Now(), from.Name, spoken)
 			}
 		}
@@ -138,13 +139,13 @@ func TestAHeldButtonIsNeverSilentlyIgnored(t *testing.T) {
 				status := r.Status()
 				var knows bool
 				switch status.Want {
-				case radio.Asking, radio.Finishing:
+				case press.Asking, press.Finishing:
 					knows = r.Mic || r.core.Levels().Queued
-				case radio.Waiting:
+				case press.Waiting:
 					knows = p.Now()-reminded[r.Name] <= 3*time.Second && r.noLink
-				case radio.Refused, radio.Spent:
+				case press.Refused, press.Spent:
 					knows = refused[r.Name]
-				case radio.Idle: // with a button down, that one's press has ended, and a later one too
+				case press.Idle: // with a button down, that one's press has ended, and a later one too
 					knows = buttonsDown(sc, r.Name, p.Now()) == 0 || status.Button
 				}
 				if knows || r.Stalled() || r.core == nil {

@@ -1,6 +1,6 @@
 package sim
 
-import "fad/internal/radio"
+import "fad/internal/radio/driver"
 
 // socketBuffer is about how many small datagrams Linux keeps for a socket by default.
 const socketBuffer = 256
@@ -8,11 +8,11 @@ const socketBuffer = 256
 // stall is a radio's process standing still, as under SIGSTOP, while its sockets fill and its user goes on.
 type stall struct {
 	inputs  []func()
-	ports   []radio.Port // in the order of their first datagrams
-	waiting map[radio.Port][]func()
+	ports   []driver.Port // in the order of their first datagrams
+	waiting map[driver.Port][]func()
 }
 
-func (s *stall) keep(port radio.Port, receive func()) {
+func (s *stall) keep(port driver.Port, receive func()) {
 	if len(s.waiting[port]) == 0 {
 		s.ports = append(s.ports, port)
 	}
@@ -24,7 +24,7 @@ func (s *stall) keep(port radio.Port, receive func()) {
 // Stall stops the radio's process until Resume.
 func (r *Radio) Stall() {
 	if r.core != nil && r.stall == nil {
-		r.stall = &stall{waiting: map[radio.Port][]func(){}}
+		r.stall = &stall{waiting: map[driver.Port][]func(){}}
 	}
 }
 

@@ -7,13 +7,13 @@ import (
 	"time"
 
 	"fad/internal/event"
-	"fad/internal/radio"
+	"fad/internal/radio/driver"
 )
 
 // Packet is one datagram that a radio has sent.
 type Packet struct {
 	From *Radio
-	radio.Port
+	driver.Port
 	To    netip.AddrPort // set for what goes on the air
 	Bytes []byte
 }

@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"fad/arbiter/wire"
-	core "fad/internal/radio"
 	"fad/internal/radio/call"
+	"fad/internal/radio/press"
 	"fad/tests/rig"
 )
 
@@ -218,7 +218,7 @@ func TestAPressInAPrivateCallWaitsWhileTheLinkIsDown(t *testing.T) {
 	a.AwaitPrivate(call.PrivateStateConnected)
 	a.Talk()
 	a.Host.IP("link set air down")
-	a.Await("to mute and wait", func(s rig.Status) bool { return !s.Link && !s.Mic && s.Want == core.Waiting })
+	a.Await("to mute and wait", func(s rig.Status) bool { return !s.Link && !s.Mic && s.Want == press.Waiting })
 	a.Host.IP("link set air up")
 	a.AwaitMic(true)
 	a.Tell(b, "after")

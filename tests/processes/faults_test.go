@@ -10,7 +10,8 @@ import (
 	"time"
 
 	"fad/arbiter"
-	core "fad/internal/radio"
+	"fad/internal/radio/driver"
+	"fad/internal/radio/press"
 	"fad/tests/rig"
 )
 
@@ -27,7 +28,7 @@ func TestAHeldEmergencyOutlastsEachFaultOfTheLink(t *testing.T) {
 		{func() { h.IP("address flush dev air") }, func() { h.IP("address add 10.70.0.99/24 dev air") }},
 	} {
 		fault.cut()
-		caller.Await("to wait, muted", func(s rig.Status) bool { return s.Want == core.Waiting && !s.Mic })
+		caller.Await("to wait, muted", func(s rig.Status) bool { return s.Want == press.Waiting && !s.Mic })
 		fault.mend()
 		caller.AwaitMic(true)
 		heard := listener.Status().Counters.KeepAlivesReceived
@@ -52,7 +53,7 @@ func TestAStoppedProcessSendsNothingOldWhenItGoesOn(t *testing.T) {
 	}
 	a.Do("release")
 	a.AwaitSilence() // the grant has lapsed
-	time.Sleep(core.StaleAfter)
+	time.Sleep(driver.StaleAfter)
 	b.Signal(syscall.SIGCONT)
 	b.Await("to ask anew, and talk", func(s rig.Status) bool { return s.Mic && s.Counters.Stale >= 100 })
 	if c := b.Status().Counters; c.VoiceSent != 0 || c.Stalls == 0 {

@@ -14,13 +14,14 @@ import (
 	"fad/arbiter/wire"
 	core "fad/internal/radio"
 	"fad/internal/radio/call"
+	"fad/internal/radio/driver"
 )
 
 // Status is what a radio's `status` answers.
 type Status = core.Status
 
 // Counters are a part of Status.
-type Counters = core.Counters
+type Counters = driver.Counters
 
 // Lines for Setup.Top.
 const (

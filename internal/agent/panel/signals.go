@@ -8,6 +8,7 @@ import (
 	"fad/internal/event"
 	"fad/internal/radio"
 	"fad/internal/radio/participant"
+	"fad/internal/radio/press"
 )
 
 // muteWait is how long the loop waits for a mixer to mute before it gives the floor away.
@@ -86,10 +87,10 @@ func (p *Panel) show(signal config.Signal, pattern pattern) {
 }
 
 // Source names the button for the radio.
-func (b Button) Source() radio.Source {
+func (b Button) Source() press.Source {
 	name := b.String()
 	if !b.IsGPIO() { // several devices may match one input
 		name += " at " + b.node
 	}
-	return radio.Source{Kind: radio.Device, Name: name}
+	return press.Source{Kind: press.Device, Name: name}
 }

@@ -26,7 +26,7 @@ type ownAlert struct {
 	state        alertState
 	since        time.Duration
 	repeat       quickRepeat // of the ALERT (TFE2), or of the CANCEL
-	location     wire.Optional[monp.Location]
+	location     wire.Optional[monp.Fix]
 	acknowledged []wire.UserID
 }
 
@@ -49,11 +49,7 @@ func (g *Group) SetAlert(now time.Duration, on bool) ([]Effect, error) {
 }
 
 // SetLocation sets where the next ALERT says that this user is.
-// A place that is not on Earth is dropped, since it would keep the ALERT from being encoded.
-func (g *Group) SetLocation(location wire.Optional[monp.Location]) {
-	location.Present = location.Present && location.Value.IsValid()
-	g.alert.location = location
-}
+func (g *Group) SetLocation(location wire.Optional[monp.Fix]) { g.alert.location = location }
 
 // Acknowledged returns who has heard this radio's present alert, first to last.
 func (g *Group) Acknowledged() []wire.UserID { return slices.Clone(g.alert.acknowledged) }
@@ -69,7 +65,7 @@ func (g *Group) resumeAlert() {
 func (g *Group) sendAlertState() {
 	me := g.config.User
 	if g.alert.state == e2Emergency {
-		g.send(monp.Message{Type: monp.Alert, Originator: me, Organisation: g.config.Organisation, Location: g.alert.location})
+		g.send(monp.Message{Type: monp.Alert, Originator: me, Organisation: g.config.Organisation, Location: monp.Aged(g.alert.location, g.now)})
 	} else {
 		g.send(monp.Message{Type: monp.AlertCancel, Originator: me, Sender: me})
 	}

@@ -35,7 +35,7 @@ type heardAlerts struct {
 type heardAlert struct {
 	user         wire.UserID
 	organisation string
-	location     wire.Optional[monp.Location]
+	location     wire.Optional[monp.Fix]
 	heard        time.Duration
 	tfe1         alarm.Alarm
 
@@ -57,7 +57,7 @@ func (g *Group) Alerts(now time.Duration) []Alert {
 			User: wire.Printable(a.user), Organisation: wire.Printable(a.organisation), HeardMsAgo: (now - a.heard).Milliseconds(),
 		}
 		if a.location.Present {
-			alert.Location = &a.location.Value
+			alert.Location = new(a.location.Value.LocationAt(now))
 		}
 		alerts = append(alerts, alert)
 	}
@@ -103,7 +103,7 @@ func (g *Group) listAlert(user wire.UserID) *heardAlert {
 func (g *Group) renewAlert(a *heardAlert, m *monp.Message) {
 	a.organisation, a.heard, a.tfe1 = m.Organisation, g.now, g.after(g.config.Timers.TFE1)
 	if m.Location.Present { // the last known place is better than none
-		a.location = m.Location
+		a.location = wire.Some(m.Location.Value.FixAt(g.now))
 	}
 	gap := correctionGap
 	if a.acksSent+1 >= eagerAcks {

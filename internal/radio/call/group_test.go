@@ -268,7 +268,7 @@ func TestGroupEmergencyIsHeardAfterTheLastPossibleTime(t *testing.T) {
 func TestGroupAlertLeavesWithoutALocationThatIsWrong(t *testing.T) {
 	n := newGroupNet(t, 1)
 	radios := groupOf(n, 2)
-	radios[0].SetLocation(wire.Some(monp.Location{Latitude: 91}))
+	radios[0].SetLocation(wire.Some(monp.Fix{Latitude: 91}))
 	effects, _ := radios[0].SetAlert(0, true)
 	radios[0].do(effects)
 	n.wait(time.Second)

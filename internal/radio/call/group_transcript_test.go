@@ -101,7 +101,7 @@ func (s *groupScript) act(r *groupRadio, c transcript.Command) ([]Effect, error)
 	case "alert":
 		return r.SetAlert(now, c.Args[1] == "on")
 	case "locate":
-		r.SetLocation(wire.Some(monp.Location{Latitude: 48.5, Longitude: -2.25}))
+		r.SetLocation(wire.Some(monp.Fix{Latitude: 48.5, Longitude: -2.25}))
 	case "hears":
 		return r.Receive(now, s.message(c)), nil
 	case "status":

@@ -22,7 +22,7 @@ type Private struct {
 	config    PrivateConfig
 	host      Host
 	roundTrip time.Duration
-	location  wire.Optional[monp.Location]
+	location  wire.Optional[monp.Fix]
 
 	current privateCall
 	leaving privateCall // an earlier call, which made way and is still being released
@@ -151,10 +151,7 @@ func (p *Private) SetEmergency(now time.Duration, on bool) ([]Effect, error) {
 }
 
 // SetLocation says where the user is. Only an emergency call sends it.
-func (p *Private) SetLocation(location wire.Optional[monp.Location]) {
-	location.Present = location.Present && location.Value.IsValid() // a bad fix must not keep the call off the air
-	p.location = location
-}
+func (p *Private) SetLocation(location wire.Optional[monp.Fix]) { p.location = location }
 
 // NoteVoice says that RTP or a floor message of the call has passed, in either direction.
 // It allocates nothing, unless it connects the call.

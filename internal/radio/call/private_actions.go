@@ -30,7 +30,7 @@ func (c *privateCall) sendSetup(privateInput) {
 	setup.CallType = monp.PrivateCall
 	if c.isEmergency() {
 		setup.CallType = monp.EmergencyPrivateCall
-		setup.Location = c.owner.location
+		setup.Location = monp.Aged(c.owner.location, c.owner.now)
 	}
 	c.send(setup)
 }

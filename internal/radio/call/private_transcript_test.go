@@ -114,7 +114,7 @@ func (s *privateScript) act(r *privateRadio, c transcript.Command) ([]Effect, er
 	case "fails":
 		return r.Fail(s.now, "the link is down"), nil
 	case "locates":
-		r.SetLocation(wire.Some(monp.Location{Latitude: float64(c.Int("north", 48)), Longitude: 9.25}))
+		r.SetLocation(wire.Some(monp.Fix{Latitude: float64(c.Int("north", 48)), Longitude: 9.25}))
 	case "hears":
 		from, message := privateMessageOf(c)
 		return r.Receive(s.now, from, &message), nil

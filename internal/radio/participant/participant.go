@@ -199,6 +199,9 @@ func (p *Participant) Status() arbiter.Status {
 // AudioSSRC is the SSRC for the radio's voice: the one that Granted assigned (clause 6.2.4.4.2), or else its own.
 func (p *Participant) AudioSSRC() wire.SSRC { return cmp.Or(p.grant.audioSSRC, p.ssrc) }
 
+// TalkTime is what the last Granted allows, or 0 if it did not say.
+func (p *Participant) TalkTime() time.Duration { return p.grant.talkTime }
+
 // Deadline returns when the next Expire is due, if any timer runs.
 func (p *Participant) Deadline() (at time.Duration, ok bool) {
 	next := p.repeat.Or(p.retry, p.t132, p.t134, p.warning, p.contact.next)

@@ -14,7 +14,11 @@ import (
 	"fad/internal/event"
 	"fad/internal/keyed"
 	"fad/internal/radio"
+	"fad/internal/radio/call/monp"
+	"fad/internal/radio/channel/group"
+	"fad/internal/radio/driver"
 	"fad/internal/radio/participant"
+	"fad/internal/radio/press"
 	"fad/internal/server/floor"
 	"fad/internal/sim"
 	"fad/queue"
@@ -99,7 +103,7 @@ func (o *node) send(to *node, m wire.Message) {
 		if to.call != nil && to.memberFor(o) != nil {
 			to.call.Receive(o.net.Now(), to.memberFor(o), decoded(encoded(m)))
 		} else if to.radio != nil {
-			to.radio.Deliver(radio.Port{Link: radio.ToServer, Kind: keyed.Floor}, encoded(m))
+			to.radio.Deliver(driver.Port{Link: driver.ToServer, Kind: keyed.Floor}, encoded(m))
 		}
 	})
 }
@@ -118,7 +122,7 @@ func (o *node) sendVoice(to *node, ssrc wire.SSRC) {
 			to.call.Media(o.net.Now(), to.memberFor(o), ssrc, true, func(m *floor.Member) { to.sendVoice(o.net.named(string(m.User)), ssrc) })
 		} else if to.radio != nil {
 			keepAlive, _ := rtp.Header{Version: 2, SSRC: uint32(ssrc)}.Marshal()
-			to.radio.Deliver(radio.Port{Link: radio.ToServer, Kind: keyed.Voice}, keepAlive)
+			to.radio.Deliver(driver.Port{Link: driver.ToServer, Kind: keyed.Voice}, keepAlive)
 		}
 	})
 }
@@ -161,10 +165,10 @@ func (o *node) switchOn(cfg participant.Config, policy arbiter.Config, meshed bo
 	}
 	policy.User = wire.UserID(o.name)
 	o.radio = n.Add(o.name, policy)
-	group, own := o.radio.Group(), netip.MustParseAddr("10.70.0.2")
-	group.Server = radio.Server{Address: own.Prev(), OwnFloor: netip.AddrPortFrom(own, 7001), OwnMedia: netip.AddrPortFrom(own, 7000), Participant: cfg}
+	only, own := o.radio.Group(), netip.MustParseAddr("10.70.0.2")
+	only.Server = group.Server{Address: own.Prev(), OwnFloor: netip.AddrPortFrom(own, 7001), OwnMedia: netip.AddrPortFrom(own, 7000), Participant: cfg}
 	if !meshed {
-		group.Address = netip.Addr{}
+		only.Address = netip.Addr{}
 	}
 	o.radio.Boot(o.ssrc)
 }
@@ -184,7 +188,7 @@ func (n *network) carryOnMesh(p sim.Packet, to *sim.Radio, arrive func(time.Dura
 
 func (n *network) carryToServer(p sim.Packet) {
 	switch o := n.named(p.From.Name); {
-	case p.Link != radio.ToServer:
+	case p.Link != driver.ToServer:
 	case p.Bytes[1] == byte(rtcp.TypeReceiverReport): // a keep-alive, which the server's sockets drop
 	case p.Kind == keyed.Voice:
 		o.sendVoice(o.server, wire.SSRC(p.Kind.SSRCOf(p.Bytes)))
@@ -221,14 +225,14 @@ func (o *node) see(e event.Event) {
 
 // moves are what a radio's user can do.
 var moves = map[string]func(core *radio.Radio, now time.Duration){
-	"press":     func(core *radio.Radio, now time.Duration) { core.SetButton(now, radio.PressCommand, true) },
-	"release":   func(core *radio.Radio, now time.Duration) { core.SetButton(now, radio.PressCommand, false) },
+	"press":     func(core *radio.Radio, now time.Duration) { core.SetButton(now, press.FromCommand, true) },
+	"release":   func(core *radio.Radio, now time.Duration) { core.SetButton(now, press.FromCommand, false) },
 	"position":  func(core *radio.Radio, now time.Duration) { _, _ = core.AskPosition(now) },
 	"emergency": func(core *radio.Radio, now time.Duration) { core.SetEmergency(now, true) },
 	"normal":    func(core *radio.Radio, now time.Duration) { core.SetEmergency(now, false) },
 	"cancel":    func(core *radio.Radio, now time.Duration) { _ = core.Cancel(now, nil) },
 	"locate": func(core *radio.Radio, now time.Duration) {
-		core.Locate(now, wire.Some(radio.Location{Latitude: 45, Longitude: 90}))
+		core.Locate(now, wire.Some(monp.Location{Latitude: 45, Longitude: 90}))
 	},
 }
 

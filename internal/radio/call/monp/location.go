@@ -4,20 +4,58 @@ import (
 	"math"
 	"strconv"
 	"strings"
+	"time"
 
 	"fad/arbiter/wire"
 )
 
 // Clause 15.2.12 fills the element with the LocationInfo of TS 29.199-9, and does not say how that becomes octets.
-// It is an XML Schema type, so fad sends XML. Its Accuracy and Timestamp are left out, since the radio knows neither.
+// It is an XML Schema type, so fad sends XML. Its Accuracy is left out, since the radio knows none. In place of its
+// Timestamp stands an age, which needs no clock that is set.
 
 // IsValid reports whether the location is on Earth.
 func (l Location) IsValid() bool { return math.Abs(l.Latitude) <= 90 && math.Abs(l.Longitude) <= 180 }
 
 func (l Location) String() string { return degrees(l.Latitude) + "," + degrees(l.Longitude) }
 
+// Fix is a location that grows older.
+type Fix struct {
+	Latitude, Longitude float64
+	At                  wire.Optional[time.Duration] // when the user was there, on the radio's clock
+}
+
+// FixAt keeps a location that has its age now.
+func (l Location) FixAt(now time.Duration) Fix {
+	fix := Fix{Latitude: l.Latitude, Longitude: l.Longitude}
+	if l.AgeMs != nil {
+		fix.At = wire.Some(now - time.Duration(*l.AgeMs)*time.Millisecond)
+	}
+	return fix
+}
+
+// LocationAt gives the fix its present age.
+func (f Fix) LocationAt(now time.Duration) Location {
+	l := Location{Latitude: f.Latitude, Longitude: f.Longitude}
+	if f.At.Present {
+		l.AgeMs = new((now - f.At.Value).Milliseconds())
+	}
+	return l
+}
+
+// Aged is LocationAt for a fix that may be missing. One that is not on Earth counts as missing.
+func Aged(fix wire.Optional[Fix], now time.Duration) wire.Optional[Location] {
+	if l := fix.Value.LocationAt(now); fix.Present && l.IsValid() {
+		return wire.Some(l)
+	}
+	return wire.Optional[Location]{}
+}
+
 func (l Location) xml() string {
-	return "<LocationInfo><Latitude>" + degrees(l.Latitude) + "</Latitude><Longitude>" + degrees(l.Longitude) + "</Longitude></LocationInfo>"
+	elements := "<Latitude>" + degrees(l.Latitude) + "</Latitude><Longitude>" + degrees(l.Longitude) + "</Longitude>"
+	if l.AgeMs != nil {
+		elements += "<AgeMs>" + strconv.FormatInt(*l.AgeMs, 10) + "</AgeMs>"
+	}
+	return "<LocationInfo>" + elements + "</LocationInfo>"
 }
 
 func degrees(angle float64) string { return strconv.FormatFloat(angle, 'g', -1, 64) }
@@ -27,6 +65,10 @@ func parseLocation(xml string) wire.Optional[Location] {
 	l := Location{Latitude: numberIn(xml, "Latitude"), Longitude: numberIn(xml, "Longitude")}
 	if !l.IsValid() {
 		return wire.Optional[Location]{}
+	}
+	const oldest = 10 * 365 * 24 * time.Hour // so that no sum of times overflows
+	if age := numberIn(xml, "AgeMs"); age >= 0 {
+		l.AgeMs = new(int64(min(age, float64(oldest.Milliseconds()))))
 	}
 	return wire.Some(l)
 }

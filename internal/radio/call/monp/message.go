@@ -101,6 +101,7 @@ type Message struct {
 type Location struct {
 	Latitude  float64 `json:"latitude"`
 	Longitude float64 `json:"longitude"`
+	AgeMs     *int64  `json:"age_ms,omitempty"` // since the user was there; a standard radio does not say
 }
 
 // Media is what an SDP says: where a call's packets go, and in which codec.

@@ -170,7 +170,7 @@ func TestTheLongestMessagesFitADatagram(t *testing.T) {
 			}
 		}
 		if m.Location.Present {
-			m.Location.Value = Location{-2.2250738585072014e-308, -2.2250738585072014e-308} // the most digits
+			m.Location.Value = Location{-2.2250738585072014e-308, -2.2250738585072014e-308, nil} // the most digits
 		}
 		data := mustEncode(t, m)
 		if len(data) > MaxMessage {

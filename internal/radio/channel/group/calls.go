@@ -1,0 +1,195 @@
+package group
+
+import (
+	"fad/arbiter"
+	"fad/arbiter/wire"
+	"fad/internal/event"
+	"fad/internal/radio/call"
+	"fad/internal/radio/call/monp"
+	"fad/internal/radio/driver"
+	"fad/queue"
+)
+
+// Group calls and broadcasts: the floors follow what call control has established.
+
+// followedCalls are the calls as the mesh has last acted on them.
+type followedCalls struct {
+	session, broadcast wire.Optional[call.Session]
+
+	urgency   queue.CallType // the user's, as call control has been told
+	isCalling bool           // a request has asked for a call
+}
+
+// broadcasts reports whether this radio's own broadcast is on.
+func (f *followedCalls) broadcasts() bool { return f.broadcast.Present && f.broadcast.Value.Originates }
+
+func optional(s call.Session, ok bool) wire.Optional[call.Session] {
+	if !ok {
+		return wire.Optional[call.Session]{}
+	}
+	return wire.Some(s)
+}
+
+// carryOut follows each step of call control.
+func (m *mesh) carryOut(effects []call.Effect) {
+	m.signalling.CarryOut(effects)
+	m.followCalls()
+}
+
+func (m *mesh) expireCalls() {
+	if m.calls != nil {
+		m.carryOut(m.calls.Expire(m.station.Now()))
+	}
+}
+
+func (m *mesh) resumeCalls() {
+	if m.calls != nil && m.signalling.IsUp() {
+		m.carryOut(m.calls.Join(m.station.Now()))
+	}
+}
+
+func (m *mesh) receiveCallMessage(d driver.Datagram) {
+	message := m.signalling.Read(d)
+	if message == nil {
+		return
+	}
+	sender := message.Sender // which is empty in a message that other radios repeat
+	if message.Type == monp.Alert || message.Type == monp.Broadcast {
+		sender = message.Originator
+	}
+	m.station.Directory.Note(sender, d.From.Addr())
+	m.carryOut(m.calls.Receive(m.station.Now(), message))
+}
+
+func (m *mesh) setUrgency(urgency queue.CallType, mayRaiseCall bool) {
+	m.urgency = urgency
+	if !mayRaiseCall {
+		urgency = min(urgency, m.follows.urgency)
+	}
+	if m.calls != nil && urgency != m.follows.urgency {
+		m.follows.urgency = urgency
+		m.signalling.CarryOut(m.calls.SetUrgency(m.station.Now(), urgency))
+	}
+}
+
+func (m *mesh) followCalls() {
+	if m.calls == nil {
+		return
+	}
+	m.heard.IsAlerted = m.calls.HasAlerts()
+	m.followBroadcast()
+	m.followGroupCall()
+
+	inCall := m.callFloor()
+	if m.seat.Floor() == m.call { // its ports may have failed
+		m.seat.Move(inCall)
+	}
+	inCall.SetCallType(m.follows.session.Value.Type)
+	if inCall != m.home {
+		m.home.SetCallType(queue.Normal)
+	}
+}
+
+func (m *mesh) followGroupCall() {
+	was, next := m.follows.session, optional(m.calls.Session())
+	m.follows.session = next
+	if next.Present != was.Present || next.Value.Serial != was.Value.Serial {
+		m.follows.isCalling = false
+		m.moveCall(next)
+		if next.Present {
+			m.startFloor(next.Value, was.Present)
+		}
+	}
+	if callType := next.Value.Type; callType != was.Value.Type {
+		m.station.Driver.Report(event.Event{Kind: event.CallType, Group: m.config.Name, Call: callType.String(), User: wire.Printable(next.Value.Changer)})
+	}
+}
+
+// moveCall opens the ports of a call's SDP, unless they are the group's own. A request goes along.
+func (m *mesh) moveCall(session wire.Optional[call.Session]) {
+	home, elsewhere := m.socketsFor(session)
+	isOnMesh := m.seat.Floor() == m.home || m.seat.Floor() == m.call
+	seatMoves := isOnMesh && !m.call.Link.Has(elsewhere)
+	if seatMoves {
+		m.seat.Lift()
+	}
+	m.home.Link.Want(home)
+	m.moveFloor(m.call, elsewhere, m.config.Floor)
+	if seatMoves {
+		m.seat.Move(m.callFloor())
+	}
+
+	m.home.Source.PayloadType.Present, m.call.Source.PayloadType.Present = false, false
+	if session.Present {
+		m.callFloor().Source.PayloadType = m.station.PayloadTypeIn(session.Value.Media)
+	}
+}
+
+// startFloor is TS 24.380 clause 7.2.1, for a call on ports whose floor control runs already.
+func (m *mesh) startFloor(session call.Session, lostMerge bool) {
+	f := m.callFloor()
+	start := arbiter.Input{Call: session.Type, Pressed: m.seat.Floor() == f && m.seat.HasRequest()}
+	awaitedCall := start.Pressed && m.seat.IsDue() && f.IsIdle()
+	switch {
+	case !f.Link.IsUp():
+		return
+	case session.Originates && awaitedCall:
+		start.Kind = arbiter.StartOriginating
+	case lostMerge && !m.config.Floor.Recovery: // the recovery rules need not cut a talker off
+		start.Kind = arbiter.StartTerminating
+	default:
+		return
+	}
+	if start.Pressed {
+		m.seat.AskBy(start)
+	} else {
+		f.Step(start)
+	}
+}
+
+func (m *mesh) followBroadcast() {
+	next, inCall := optional(m.calls.BroadcastSession()), m.follows.session
+	m.follows.broadcast = next
+	m.home.Broadcasts = m.follows.broadcasts()
+
+	var sockets driver.Open
+	media := next.Value.Media
+	isHeardAlready := media.SharesAPortWith(m.config.homeMedia()) || inCall.Present && media.SharesAPortWith(inCall.Value.Media)
+	if next.Present && !isHeardAlready {
+		sockets = m.socketsAt(media)
+	}
+	cfg := m.config.Floor
+	cfg.Originator = next.Value.Originator
+	m.moveFloor(m.broadcast, sockets, cfg)
+	m.broadcast.Source.PayloadType = m.station.PayloadTypeIn(media)
+}
+
+// refusesPress is TS 24.380 clause 7.2.3.2.9: in another's broadcast the user only listens. A call for help is never refused.
+func (m *mesh) refusesPress() bool {
+	return m.follows.broadcast.Present && !m.follows.broadcasts() && m.urgency == queue.Normal
+}
+
+// callForRequest asks for a call if the request has none, and gives that up with the request. It reports whether the
+// request must wait. It need not while radios without call control use the floor, nor if call control cannot be reached.
+func (m *mesh) callForRequest() (mustWait bool) {
+	if m.follows.isCalling && !m.seat.HasRequest() {
+		m.follows.isCalling = false
+		m.carryOut(m.calls.Abandon(m.station.Now()))
+	}
+	isDueAtHome := m.seat.IsDue() && m.seat.Floor() == m.home
+	hasCall := m.follows.session.Present || m.follows.broadcasts()
+	if m.calls == nil || !isDueAtHome || hasCall || m.refusesPress() {
+		return false
+	}
+	if !m.signalling.IsUp() || !m.home.Link.IsUp() || !m.config.letsUserTalk() {
+		return m.signalling.IsOnItsWay()
+	}
+	m.follows.isCalling = true
+	m.carryOut(m.calls.Call(m.station.Now()))
+	return m.calls.IsProbing() && m.home.IsIdle()
+}
+
+func (c *Config) letsUserTalk() bool {
+	isOriginator := c.Floor.Originator == "" || c.Floor.Originator == c.Floor.User
+	return isOriginator && !c.Floor.ReceiveOnly
+}
