@@ -119,6 +119,28 @@ func TestTheGroupAndTheEmergencySurviveACrash(t *testing.T) {
 		}
 	}
 	a.Do("emergency on") // the folder is still in the way
-	a.AwaitLog("will not survive a restart")
+	a.AwaitProblem("the memory file cannot be written", true)
 	a.Talk()
+
+	rig.Check(t, os.RemoveAll(path))
+	a.AwaitProblem("the memory file cannot be written", false)
+	a.Stop(syscall.SIGKILL)
+	a.StartAgain()
+	if s := a.Status(); s.Call != "emergency" {
+		t.Errorf("the memory was not written once it could be: %+v", s)
+	}
+}
+
+func TestALocationSurvivesACrashAndGrowsOlder(t *testing.T) {
+	t.Parallel()
+	a := rig.StartRadio(t, rig.Setup{Name: "a", Address: rig.NewGroup()})
+	a.Do("location 48.25 -11.5")
+	located := time.Now()
+	a.Stop(syscall.SIGKILL)
+	time.Sleep(300 * time.Millisecond)
+	a.StartAgain()
+	least := time.Since(located).Milliseconds() - 1
+	if l := a.Status().Location; l == nil || l.Latitude != 48.25 || l.Longitude != -11.5 || *l.AgeMs < least || *l.AgeMs > least+5000 {
+		t.Errorf("got %+v, want the location with an age of %d ms or a little more", l, least)
+	}
 }

@@ -39,7 +39,7 @@ func (c Command) Message(name string, sender wire.SSRC) wire.Message {
 		User: wire.UserID(c.Text("user", "")), GrantedParty: wire.UserID(c.Text("party", "")), Alias: wire.UserID(c.Text("alias", "")),
 		Subject: number[wire.SSRC](c, "ssrc"), Priority: number[uint8](c, "priority"), Duration: number[uint16](c, "seconds"),
 		Purpose: number[wire.Purpose](c, "purpose"), Result: number[wire.Result](c, "result"),
-		GrantedUsers: users(c, "talkers"), QueuedUsers: users(c, "users"),
+		Sequence: number[uint16](c, "seq"), GrantedUsers: users(c, "talkers"), QueuedUsers: users(c, "users"),
 	}
 	for m.Type.String() != name {
 		if m.Type++; m.Type == 0 {
