@@ -78,13 +78,14 @@ func (r *Radio) AddPlayer() { r.Config.Playback = playerAt }
 func (r *Radio) Group() *group.Config { return &r.Config.Groups[0] }
 
 // Boot starts the radio afresh, under an SSRC. After a collision it takes one that follows from that.
-func (r *Radio) Boot(ssrc wire.SSRC) {
-	r.memory = radio.Memory{}
-	r.Restart(ssrc)
-}
+func (r *Radio) Boot(ssrc wire.SSRC) { r.RestartWith(ssrc, radio.Memory{}) }
 
 // Restart is Boot with the memory that the radio has last asked to have kept.
-func (r *Radio) Restart(ssrc wire.SSRC) {
+func (r *Radio) Restart(ssrc wire.SSRC) { r.RestartWith(ssrc, r.memory) }
+
+// RestartWith is Boot with a memory.
+func (r *Radio) RestartWith(ssrc wire.SSRC, memory radio.Memory) {
+	r.memory = memory
 	r.Crash()
 	nextSSRC := func() wire.SSRC {
 		taken := ssrc
