@@ -22,6 +22,8 @@ const (
 
 	// Calls find each other by an announcement, and the longest gap between two is 4/3 of refresh_interval.
 	oneCallWithin = 14 * time.Second
+
+	troubleEnds = 12 * time.Second
 )
 
 // addCalls gives most radios call control, and clocks that are seconds or years apart.
