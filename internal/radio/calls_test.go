@@ -31,10 +31,8 @@ func withCalls(r *sim.Radio) {
 	g.Calls.ID, g.Calls.User = groupID, g.Floor.User
 }
 
-// onPorts stands for another maker's radio, whose calls are not on this group's configured ports.
-func onPorts(voice, floor uint16) func(*sim.Radio) {
-	return func(r *sim.Radio) { r.Group().MediaPort, r.Group().FloorPort = voice, floor }
-}
+// onOtherPorts stands for another maker's radio, whose calls are not on this group's configured ports.
+func onOtherPorts(r *sim.Radio) { r.Group().MediaPort, r.Group().FloorPort = 6100, 6102 }
 
 func (g *rig) callMessage(to *sim.Radio, m monp.Message) {
 	datagram, err := monp.Encode(m)
@@ -98,7 +96,7 @@ func TestRadiosWithAndWithoutCallControlShareTheFloor(t *testing.T) {
 
 func TestLateEntryOnAnotherRadiosPortsTakesUnder200ms(t *testing.T) {
 	g := newRig(t)
-	other := g.radio("other", withCalls, onPorts(6100, 6102))
+	other := g.radio("other", withCalls, onOtherPorts)
 	g.wait(time.Second)
 	g.talk(other)
 	for range 20 {
@@ -114,7 +112,7 @@ func TestLateEntryOnAnotherRadiosPortsTakesUnder200ms(t *testing.T) {
 
 func TestAHeldButtonFollowsTheCallThatWins(t *testing.T) {
 	g := newRig(t)
-	first, second := g.radio("first", withCalls, onPorts(6100, 6102)), g.radio("second", withCalls)
+	first, second := g.radio("first", withCalls, onOtherPorts), g.radio("second", withCalls)
 	g.Partition([]*sim.Radio{first}, []*sim.Radio{second})
 	g.wait(time.Second)
 	g.hold(first, time.Second)

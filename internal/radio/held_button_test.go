@@ -23,14 +23,15 @@ func withShortTalkTime(r *sim.Radio) {
 }
 
 // onRealServer is a radio and its mate on-network, with the short talk time everywhere.
-func (g *rig) onRealServer(changes ...func(*sim.Radio)) (s *simserver.Server, a, mate *sim.Radio) {
+func (g *rig) onRealServer(changes ...func(*sim.Radio)) (s *simserver.Server, a *sim.Radio) {
 	s = g.withRealServer()
 	s.Config.Timers.T2 = shortTalkTime
 	changes = append([]func(*sim.Radio){simserver.Join, withShortTalkTime}, changes...)
-	a, mate = g.radio("a", changes...), g.radio("mate", changes...)
+	a = g.radio("a", changes...)
+	g.radio("mate", changes...)
 	s.Start()
 	g.wait(time.Second)
-	return s, a, mate
+	return s, a
 }
 
 // flap has something work for a while and fail for a while, for a minute.
@@ -65,7 +66,7 @@ func (g *rig) wantTalkTime(r *sim.Radio, limit time.Duration) {
 
 // neverRevoking has the server grant a Duration, or none, and then let the talker go on.
 func (g *rig) neverRevoking(seconds wire.Optional[uint16]) *sim.Radio {
-	s, a, _ := g.onRealServer()
+	s, a := g.onRealServer()
 	s.Config.Timers.T2 = time.Hour
 	s.OnSend = func(_ *sim.Radio, m *wire.Message) {
 		if m.Type == wire.Granted {
@@ -90,22 +91,22 @@ func stallOf(r *sim.Radio) func(bool) {
 func TestOnePressNeverHasMoreThanTheTalkTime(t *testing.T) {
 	cases(t, map[string]func(*rig){
 		"a server that flaps": func(g *rig) {
-			s, a, _ := g.onRealServer(withoutMesh)
+			s, a := g.onRealServer(withoutMesh)
 			g.flap(3*time.Second, 4500*ms, s.SetReach)
 			g.wantTalkTime(a, shortTalkTime)
 		},
 		"a server that flaps, and a mesh": func(g *rig) {
-			s, a, _ := g.onRealServer()
+			s, a := g.onRealServer()
 			g.flap(time.Second, 8*time.Second, s.SetReach)
 			g.wantTalkTime(a, shortTalkTime)
 		},
 		"a server that is often deaf": func(g *rig) {
-			s, a, _ := g.onRealServer(withoutMesh)
+			s, a := g.onRealServer(withoutMesh)
 			g.flap(time.Second, 4500*ms, func(works bool) { s.Deaf = !works })
 			g.wantTalkTime(a, shortTalkTime)
 		},
 		"a server that restarts": func(g *rig) {
-			s, a, _ := g.onRealServer()
+			s, a := g.onRealServer()
 			g.flap(time.Second, time.Second, func(bool) { s.Start() })
 			g.wantTalkTime(a, shortTalkTime)
 		},
@@ -130,12 +131,12 @@ func TestOnePressNeverHasMoreThanTheTalkTime(t *testing.T) {
 			g.wantTalkTime(a, shortTalkTime)
 		},
 		"stalls on-network": func(g *rig) {
-			_, a, _ := g.onRealServer()
+			_, a := g.onRealServer()
 			g.flap(2500*ms, 5*time.Second, stallOf(a))
 			g.wantTalkTime(a, shortTalkTime)
 		},
 		"an emergency that is raised again and again": func(g *rig) {
-			_, a, _ := g.onRealServer()
+			_, a := g.onRealServer()
 			g.flap(5*time.Second, 5*time.Second, func(isOff bool) {
 				a.Do(func(core *radio.Radio, now time.Duration) { core.SetEmergency(now, !isOff) })
 			})
@@ -184,7 +185,7 @@ func TestAPressThatNeitherTalksNorIsQueuedIsToldToWait(t *testing.T) {
 		for _, urgency := range []queue.CallType{queue.Normal, queue.Emergency} {
 			t.Run(name+", "+urgency.String(), func(t *testing.T) {
 				g := newRig(t)
-				s, a, _ := g.onRealServer(withoutMesh)
+				s, a := g.onRealServer(withoutMesh)
 				a.SetCall(urgency)
 				fault(g, s)
 				g.wantKeptInformed(a)
@@ -193,14 +194,14 @@ func TestAPressThatNeitherTalksNorIsQueuedIsToldToWait(t *testing.T) {
 	}
 	t.Run("the server is gone, and the mesh is down", func(t *testing.T) {
 		g := newRig(t)
-		s, a, _ := g.onRealServer()
+		s, a := g.onRealServer()
 		s.SetReach(false)
 		a.SetLink(false)
 		g.wantKeptInformed(a)
 	})
 	t.Run("the last Release has no answer", func(t *testing.T) {
 		g := newRig(t)
-		s, a, _ := g.onRealServer(withoutMesh)
+		s, a := g.onRealServer(withoutMesh)
 		g.talk(a)
 		s.SetReach(false)
 		a.SetButton("button", false)
@@ -213,7 +214,7 @@ func TestRestartsOfTheServerDropNoPressForAFalseReason(t *testing.T) {
 	for _, gap := range []time.Duration{300 * ms, 700 * ms, 1500 * ms, 4 * time.Second} {
 		t.Run(gap.String(), func(t *testing.T) {
 			g := newRig(t)
-			s, a, _ := g.onRealServer(withoutMesh, func(r *sim.Radio) { r.Group().Floor.Timers.T206 = time.Minute })
+			s, a := g.onRealServer(withoutMesh, func(r *sim.Radio) { r.Group().Floor.Timers.T206 = time.Minute })
 			s.Config.Timers.T2 = time.Minute
 			s.Start()
 			g.talk(a)

@@ -104,7 +104,7 @@ func TestACallForHelpGoesBeforeOrdinaryTalkUnderAnAlert(t *testing.T) {
 
 func TestACallForHelpSilencesABroadcastOnOtherPorts(t *testing.T) {
 	g := newRig(t)
-	chief, listener, caller := g.radio("chief", withCalls, onPorts(6100, 6102)), g.radio("listener", withCalls), g.radio("caller")
+	chief, listener, caller := g.radio("chief", withCalls, onOtherPorts), g.radio("listener", withCalls), g.radio("caller")
 	g.command(chief, func(core *radio.Radio, now time.Duration) error { return core.SetBroadcast(now, true) })
 	g.wait(time.Second)
 	g.talk(chief)
@@ -132,7 +132,7 @@ func TestAnSDPCannotTakeThePortsOfAnotherGroupsBroadcast(t *testing.T) {
 
 func TestACallForHelpOnTheConfiguredPortsSilencesACallOnOthers(t *testing.T) {
 	g := newRig(t)
-	other, listener, caller := g.radio("other", withCalls, onPorts(6100, 6102)), g.radio("listener", withCalls), g.radio("caller")
+	other, listener, caller := g.radio("other", withCalls, onOtherPorts), g.radio("listener", withCalls), g.radio("caller")
 	g.wait(time.Second)
 	g.talk(other)
 	g.wait(time.Second)
