@@ -1,7 +1,6 @@
 package radio_test
 
 import (
-	"encoding/json"
 	"math"
 	"net/netip"
 	"slices"
@@ -11,11 +10,13 @@ import (
 	"fad/arbiter/wire"
 	"fad/internal/radio"
 	"fad/internal/radio/call/monp"
+	"fad/internal/radio/channel/group"
+	"fad/internal/radio/driver"
 	"fad/internal/sim"
 	"fad/queue"
 )
 
-var alertPlace = radio.Location{Latitude: 47.5, Longitude: 8.25}
+var alertPlace = monp.Location{Latitude: 47.5, Longitude: 8.25}
 
 // withAlertGroups adds fire, which can carry an alert, and two groups that cannot.
 func withAlertGroups(r *sim.Radio) {
@@ -42,7 +43,7 @@ func (g *rig) sentInNext(span time.Duration, r *sim.Radio, kind monp.Type, group
 	from := g.Now()
 	g.wait(span)
 	for _, p := range g.packets {
-		if p.From != r || p.at < from || p.Link.Kind() != radio.Signalling {
+		if p.From != r || p.at < from || p.Link.Kind() != driver.Signalling {
 			continue
 		}
 		m, err := monp.Decode(p.Bytes)
@@ -123,7 +124,7 @@ func TestAnAlertOutlivesAReloadThatTakesTheSelectedGroupAway(t *testing.T) {
 	g := newRig(t)
 	a := g.alerting()
 	g.selects(a, "plain")
-	reloadWith(a, func(c *radio.Config) { c.Groups = []radio.Group{c.Groups[3], c.Groups[0]} })
+	reloadWith(a, func(c *radio.Config) { c.Groups = []group.Config{c.Groups[3], c.Groups[0]} })
 	g.wantAlertUntilOff(a, groupID)
 }
 
@@ -134,28 +135,25 @@ func TestAnAlertKeepsItsLocationThroughARestart(t *testing.T) {
 	g.wantAlertUntilOff(a, groupID)
 }
 
-func TestAnAlertHasItsLatestLocationInTheMemoryAsStored(t *testing.T) {
+func TestAnAlertKeepsItsLatestLocationAndItsAgeThroughARestart(t *testing.T) {
 	g := newRig(t)
-	var stored []byte
-	a := g.radio("a", withCalls, func(r *sim.Radio) {
-		r.OnEffect = func(effect radio.Effect) {
-			if e, remembers := effect.(radio.Remember); remembers {
-				stored, _ = json.Marshal(e.Memory) // a failure leaves nothing to read
-			}
-		}
-	})
+	a, b := g.radio("a", withCalls), g.radio("b", withCalls)
 	a.SetAlert(true)
-	for _, place := range []radio.Location{{Latitude: 1, Longitude: 2}, alertPlace} {
+	for _, place := range []monp.Location{{Latitude: 1, Longitude: 2}, alertPlace} {
 		a.Do(func(core *radio.Radio, now time.Duration) { core.Locate(now, wire.Some(place)) })
 		g.wait(time.Minute)
 	}
-	var memory radio.Memory
-	err := json.Unmarshal(stored, &memory)
-	if err != nil {
-		t.Fatal(err)
+	a.Restart(77)
+	b.Restart(78)
+	g.wait(2 * time.Second)
+	alerts := b.Status().Alerts
+	if len(alerts) != 1 || alerts[0].Location == nil {
+		t.Fatalf("b has the alerts %+v", alerts)
 	}
-	a.RestartWith(77, memory)
-	g.wantAlertUntilOff(a, groupID)
+	const age = 62_000 - 10 // the time on the air is not counted
+	if l := alerts[0].Location; l.Latitude != alertPlace.Latitude || l.Longitude != alertPlace.Longitude || *l.AgeMs != age {
+		t.Errorf("got %v with an age of %d ms, want %v and %d", l, *l.AgeMs, alertPlace, age)
+	}
 }
 
 // A buzzer has no pitch, so cues must differ in rhythm.

@@ -10,6 +10,7 @@ import (
 	"fad/internal/event"
 	"fad/internal/keyed"
 	"fad/internal/radio"
+	"fad/internal/radio/driver"
 	"fad/internal/server/floor"
 	"fad/internal/sim"
 	"fad/internal/testkit/simserver"
@@ -28,7 +29,7 @@ var fireAddress = netip.MustParseAddr("239.255.70.2")
 
 func audienceOf(p sim.Packet) string {
 	switch {
-	case p.Link == radio.PrivateMedia:
+	case p.Link == driver.PrivateMedia:
 		return toPrivate
 	case p.To.Addr() == fireAddress:
 		return toFire
@@ -41,7 +42,7 @@ func (g *rig) spokenBetween(r *sim.Radio, from, until time.Duration) map[string]
 	frames := map[string]int{}
 	for _, p := range g.packets {
 		spoken, isVoice := p.SpokenAt()
-		if isVoice && p.From == r && p.Link != radio.Player && from < spoken && spoken <= until {
+		if isVoice && p.From == r && p.Link != driver.Player && from < spoken && spoken <= until {
 			frames[audienceOf(p.Packet)]++
 		}
 	}
@@ -86,7 +87,7 @@ func (g *rig) withRealServer() *simserver.Server {
 func (g *rig) framesPlayed(by *sim.Radio, since time.Duration) (frames int) {
 	for _, p := range g.packets {
 		spoken, isVoice := p.SpokenAt()
-		if isVoice && p.From == by && p.Port == (radio.Port{Link: radio.Player, Kind: keyed.Voice}) && spoken > since {
+		if isVoice && p.From == by && p.Port == (driver.Port{Link: driver.Player, Kind: keyed.Voice}) && spoken > since {
 			frames++
 		}
 	}

@@ -50,10 +50,10 @@ const (
 // Answer is what has become of a request.
 type Answer struct {
 	Stage    Stage
-	HasPlace bool                          // in the queue; that outlasts a request that is repeated
-	Told     wire.Optional[arbiter.Notice] // the notice that has told the user of the request's end, if one has
-	Reason   string                        // with Closed
-	Grant    Grant                         // with Granted
+	HasPlace bool            // in the queue; that outlasts a request that is repeated
+	Told     *arbiter.Notice // the notice that has told the user of the request's end, if one has
+	Reason   string          // with Closed
+	Grant    Grant           // with Granted
 }
 
 // Grant is the terms of one talk burst.

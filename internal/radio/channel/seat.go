@@ -24,8 +24,8 @@ type Seat struct {
 	closedBy string // why the channel is no more
 
 	request  request
-	told     wire.Optional[arbiter.Notice] // of the request's end
-	hasPlace bool                          // the user has been told so, and still waits
+	told     *arbiter.Notice // of the request's end
+	hasPlace bool            // the user has been told so, and still waits
 	bursts   int
 	lapses   int
 }
@@ -47,8 +47,8 @@ func (s *Seat) Show() {
 
 // HasRequest reports whether a press wants the floor here, and has not been refused.
 func (s *Seat) HasRequest() bool {
-	if s.request == made && s.told.Present { // another link may mend a request that was dropped, and no other end
-		return s.told.Value.Kind == arbiter.Dropped
+	if s.request == made && s.told != nil { // another link may mend a request that was dropped, and no other end
+		return s.told.Kind == arbiter.Dropped
 	}
 	return s.request == due || s.request == made
 }
@@ -66,7 +66,7 @@ func (s *Seat) IsTaken() bool { return s.HasRequest() || s.floor.IsAsking() }
 func (s *Seat) Request() {
 	isAlive := s.request == made && s.floor.IsAsking()
 	if s.closedBy == "" && !isAlive {
-		s.request, s.told.Present = due, false
+		s.request, s.told = due, nil
 		s.Show()
 	}
 }
@@ -76,7 +76,7 @@ func (s *Seat) Ask() { s.AskBy(arbiter.Input{Kind: arbiter.Press}) }
 
 // AskBy is Ask with another input that puts the floor's button down.
 func (s *Seat) AskBy(in arbiter.Input) {
-	s.request, s.told.Present = made, false
+	s.request, s.told = made, nil
 	s.floor.Step(in)
 }
 
@@ -179,7 +179,7 @@ func (s *Seat) noteNotice(n arbiter.Notice) {
 	case n.Kind != participant.Lapsed:
 		s.tell(n)
 	case s.request == made:
-		s.request, s.told.Present = due, false
+		s.request, s.told = due, nil
 		s.lapses++
 	}
 }
@@ -187,9 +187,9 @@ func (s *Seat) noteNotice(n arbiter.Notice) {
 func (s *Seat) tell(n arbiter.Notice) {
 	switch n.Kind {
 	case arbiter.Denied, arbiter.Dropped, arbiter.Preempted, arbiter.TimeUp, participant.Revoked:
-		s.told = wire.Some(n)
+		s.told = new(n)
 	case arbiter.InQueue:
-		s.told.Present, s.hasPlace = false, true
+		s.told, s.hasPlace = nil, true
 	}
 	s.station.Driver.Tell(n)
 }
@@ -197,7 +197,7 @@ func (s *Seat) tell(n arbiter.Notice) {
 // noteGrant follows the floor's leave to talk.
 func (s *Seat) noteGrant() {
 	s.bursts++
-	s.told.Present = false
+	s.told = nil
 }
 
 // noteState follows a change of the floor's state, or of the floor.

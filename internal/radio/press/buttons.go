@@ -88,7 +88,7 @@ func (u *User) begin(to Destination) {
 	last, p := u.press, u.newPress()
 	u.press, p.audience = p, to.Channel
 	if last.phase == Finishing {
-		p.phase, p.answer, p.speech = Asking, last.answer, last.speech
+		p.phase, p.answer, p.speech, p.talkTime = Asking, last.answer, last.speech, last.talkTime
 	}
 	if to.Channel != nil {
 		p.ask()

@@ -155,7 +155,7 @@ func (p *Press) readAnswer() {
 	}
 	p.answer = a
 	if p.hasRequest() {
-		p.isTold = a.Told.Present
+		p.isTold = a.Told != nil
 	}
 	switch a.Stage {
 	case channel.Granted:
@@ -166,7 +166,7 @@ func (p *Press) readAnswer() {
 		p.enter(Refused)
 		p.tellOnce(a.Reason)
 	case channel.Ended, channel.NotAsked:
-		p.takeEnd(a.Told.Value)
+		p.takeEnd(a.Told)
 	}
 }
 
@@ -179,7 +179,8 @@ func (p *Press) closeMicrophone() {
 }
 
 // takeEnd follows a request that the channel has ended, with the notice that it has given if any.
-func (p *Press) takeEnd(why arbiter.Notice) {
+func (p *Press) takeEnd(told *arbiter.Notice) {
+	why := cmp.Or(told, &arbiter.Notice{})
 	mayNeverTalk := why.Kind == arbiter.Denied && why.Reject.Cause == wire.DenyReceiveOnly
 	switch {
 	case p.phase == Finishing:

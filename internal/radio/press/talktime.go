@@ -9,7 +9,7 @@ import (
 )
 
 // grace lets a floor end a whole burst in its own way. A server's Revoke needs a round trip more than its talk time.
-const grace = 300 * time.Millisecond
+const grace = 80 * time.Millisecond
 
 // talkTime is how long a press may still have the microphone open. Each floor times only its own bursts, so without
 // this a stuck button on a link that flaps would talk for ever.

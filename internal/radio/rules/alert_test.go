@@ -9,6 +9,7 @@ import (
 	"fad/internal/event"
 	"fad/internal/radio"
 	"fad/internal/radio/call/monp"
+	"fad/internal/radio/channel/group"
 )
 
 // Rule 3.
@@ -20,7 +21,7 @@ type alertLog struct {
 	raisedIn  []audience    // the groups whose last word of it was an ALERT
 	changedAt time.Duration // what leaves in that instant may be from before the change
 	due       time.Duration
-	location  wire.Optional[radio.Location] // that it must have
+	location  wire.Optional[monp.Location] // that it must have
 }
 
 // allow gives the radio one gap between repeats, from a time at which it could not yet have sent.
@@ -40,7 +41,7 @@ func (u *user) setAlert(on bool) {
 			return
 		}
 		if on != u.alert.isOn {
-			u.alert.isOn, u.alert.carrier, u.alert.changedAt = on, "", now
+			u.alert.isOn, u.alert.changedAt = on, now
 			u.alert.allow(now)
 		}
 		u.followCarrier()
@@ -48,7 +49,7 @@ func (u *user) setAlert(on bool) {
 	})
 }
 
-func (u *user) locate(place radio.Location) {
+func (u *user) locate(place monp.Location) {
 	u.input(func(core *radio.Radio, now time.Duration) {
 		u.alert.location, u.alert.changedAt = wire.Some(place), now
 		core.Locate(now, wire.Some(place))
@@ -56,7 +57,7 @@ func (u *user) locate(place radio.Location) {
 }
 
 func (u *user) canCarryAlert(name audience) bool {
-	return slices.ContainsFunc(u.Config.Groups, func(g radio.Group) bool {
+	return slices.ContainsFunc(u.Config.Groups, func(g group.Config) bool {
 		return audience(g.Name) == name && g.Calls.ID != "" && g.Calls.Permissions.Alert
 	})
 }
@@ -78,6 +79,11 @@ func (u *user) followCarrier() {
 	case !u.canCarryAlert(a.carrier):
 		a.carrier = ""
 	}
+	// The alert moves on from a group that the radio no longer listens to, and that group forgets it by itself.
+	a.raisedIn = slices.DeleteFunc(a.raisedIn, func(name audience) bool {
+		isScanned := slices.ContainsFunc(u.Config.Groups, func(g group.Config) bool { return audience(g.Name) == name && g.Scan })
+		return name != a.carrier && name != u.selected && !isScanned
+	})
 }
 
 func (u *user) watchAlert(to audience, m *monp.Message) {

@@ -14,6 +14,7 @@ import (
 	"fad/internal/radio"
 	"fad/internal/radio/call"
 	"fad/internal/radio/call/monp"
+	"fad/internal/radio/channel/private"
 	"fad/internal/schema"
 	"fad/internal/server/floor"
 	"fad/internal/sim"
@@ -184,7 +185,7 @@ func (c *crew) addUsers() {
 			r.Group().Address, r.Group().Calls = netip.Addr{}, call.GroupConfig{}
 		}
 		if hasCalls && c.has(privateCalls) {
-			r.Config.Private = radio.Private{Enabled: true, Calls: call.DefaultPrivateConfig(), MediaPort: 5010, FloorPort: 5012, Peers: peers}
+			r.Config.Private = private.Config{Enabled: true, Calls: call.DefaultPrivateConfig(), MediaPort: 5010, FloorPort: 5012, Peers: peers}
 			r.Config.Private.Calls.User, r.Config.Private.Calls.HangTime = own.User, oneOf(c, 2*time.Second, 30*time.Second)
 		}
 		r.Config.Voice.LeadIn = c.chance(60)

@@ -10,6 +10,7 @@ import (
 	"fad/internal/event"
 	"fad/internal/radio"
 	"fad/internal/radio/participant"
+	"fad/internal/radio/press"
 	"fad/internal/voice"
 	"fad/queue"
 )
@@ -22,8 +23,8 @@ const (
 	never          = time.Duration(math.MaxInt64)
 )
 
-// A press lasts from a button going down until the last one that belongs to it comes up.
-type press struct {
+// A push is a press as its user knows it. It lasts from a button going down until the last one that belongs to it comes up.
+type push struct {
 	from, until time.Duration
 	legs        []leg
 	isRefused   bool // its user has been told no, and nothing since
@@ -50,11 +51,12 @@ const (
 
 // hand is the buttons, as the radio has been told of them.
 type hand struct {
-	presses []*press
-	press   *press   // the last, while it lasts
+	presses []*push
+	press   *push    // the last, while it lasts
 	held    []string // the buttons that belong to it
 	stuck   []string // buttons that are down from a press before it
 	latch   latch
+	joiner  joiner
 
 	endSeenAt time.Duration // of the last press, by the radio
 	cueDue    time.Duration
@@ -63,7 +65,14 @@ type hand struct {
 	isQueued  bool
 }
 
-var toggle = radio.Source{Kind: radio.Device, Name: "toggle"}
+// A joiner is the last button that went down during a press. If it is meant for others, it begins a press of its own.
+type joiner struct {
+	at      time.Duration
+	button  string
+	allowed []audience
+}
+
+var toggle = press.Source{Kind: press.Device, Name: "toggle"}
 
 func (u *user) setButton(name string, down bool) {
 	u.move(name, down, u.crew.Now())
@@ -74,10 +83,10 @@ func (u *user) setButton(name string, down bool) {
 			u.held, u.stuck = slices.DeleteFunc(u.held, isThis), slices.DeleteFunc(u.stuck, isThis)
 			u.endPressIfAllAreUp()
 		case !slices.Contains(u.held, name) && !slices.Contains(u.stuck, name):
-			u.beginPress()
+			u.beginPress(name)
 			u.held = append(u.held, name)
 		}
-		core.SetButton(now, radio.Source{Kind: radio.Device, Name: name}, down)
+		core.SetButton(now, press.Source{Kind: press.Device, Name: name}, down)
 	})
 }
 
@@ -86,7 +95,7 @@ func (u *user) click() {
 	u.input(func(core *radio.Radio, now time.Duration) {
 		was := u.latch
 		if was == unlatched {
-			u.beginPress()
+			u.beginPress(toggle.Name)
 			u.latch = latched
 			if len(u.held) > 0 && !u.hasFloor { // it ends without a word if the press waits
 				u.latch = mayBeLatched
@@ -112,7 +121,7 @@ func (u *user) withdraw() {
 }
 
 // beginPress is for a button that goes down. It joins a press that has not been told no.
-func (u *user) beginPress() {
+func (u *user) beginPress(name string) {
 	last, allowed := u.press, u.audiences()
 	switch {
 	case last == nil:
@@ -126,10 +135,28 @@ func (u *user) beginPress() {
 			u.held, u.stuck = nil, append(u.stuck, u.held...)
 		}
 	default:
+		u.joiner = joiner{u.crew.Now(), name, allowed}
 		return
 	}
+	u.startPress(allowed)
+}
+
+// giveWay is for a button that has not joined the press after all: its user is told that the press has been dropped.
+func (u *user) giveWay() {
+	j := u.joiner
+	isJoiner := func(name string) bool { return name == j.button }
+	u.stuck = append(u.stuck, slices.DeleteFunc(slices.Clone(u.held), isJoiner)...)
+	u.held = slices.DeleteFunc(u.held, func(name string) bool { return !isJoiner(name) })
+	u.latch, u.joiner = unlatched, joiner{}
+	if j.button == toggle.Name {
+		u.latch = latched
+	}
+	u.startPress(j.allowed)
+}
+
+func (u *user) startPress(allowed []audience) {
 	u.endPress()
-	u.press = &press{from: u.actedAt, until: never, legs: []leg{{u.actedAt, allowed}}}
+	u.press = &push{from: u.actedAt, until: never, legs: []leg{{u.actedAt, allowed}}}
 	u.presses = append(u.presses, u.press)
 	u.cueDue, u.wasQueued = u.crew.Now()+firstCueWithin, false
 }
@@ -186,13 +213,19 @@ func (u *user) notePressCue(e event.Event) {
 		u.leaveQueue()
 	case arbiter.Denied, arbiter.Dropped, arbiter.Preempted, participant.Revoked, arbiter.TimeUp:
 		u.isQueued, u.hasFloor = false, false
-		u.noteNo(arbiter.NoticeKind(e.Kind))
+		u.noteNo(e)
 	}
 }
 
-func (u *user) noteNo(kind arbiter.NoticeKind) {
-	p, now := u.press, u.crew.Now()
+func (u *user) noteNo(e event.Event) {
+	p, now, kind := u.press, u.crew.Now(), arbiter.NoticeKind(e.Kind)
 	if p == nil {
+		return
+	}
+	if kind == arbiter.Dropped && e.Reason == "a new press talks elsewhere" {
+		if u.joiner.at == now {
+			u.giveWay()
+		}
 		return
 	}
 	p.isSpent = p.isSpent || kind == arbiter.TimeUp

@@ -12,6 +12,8 @@ import (
 	"fad/internal/keyed"
 	"fad/internal/radio"
 	"fad/internal/radio/call/monp"
+	"fad/internal/radio/channel/group"
+	"fad/internal/radio/driver"
 	"fad/internal/sim"
 	"fad/queue"
 )
@@ -203,7 +205,7 @@ func (s *scene) alert() {
 }
 
 func (s *scene) locate() {
-	place := radio.Location{Latitude: float64(1 + s.random.IntN(80)), Longitude: 8}
+	place := monp.Location{Latitude: float64(1 + s.random.IntN(80)), Longitude: 8}
 	s.does("location "+place.String(), func(u *user) { u.locate(place) })
 }
 
@@ -221,8 +223,8 @@ func (s *scene) foreignCall() {
 	}
 	datagram := must(monp.Encode(m))
 	s.does(fmt.Sprintf("gets a stranger's %v for ports %d and %d", m.Type, media.VoicePort, media.FloorPort), func(u *user) {
-		link := radio.Signalling.InGroup(max(slices.IndexFunc(u.Config.Groups, func(g radio.Group) bool { return g.Name == ops }), 0))
-		u.Deliver(radio.Port{Link: link, Kind: keyed.Floor}, datagram)
+		link := driver.Signalling.InGroup(max(slices.IndexFunc(u.Config.Groups, func(g group.Config) bool { return g.Name == ops }), 0))
+		u.Deliver(driver.Port{Link: link, Kind: keyed.Floor}, datagram)
 	})
 }
 
@@ -232,7 +234,7 @@ func (s *scene) foreignEmergency() {
 	}))
 	s.does("hears from the server of a far talker's emergency", func(u *user) {
 		u.crew.helpIn[ops], u.othersTalkedAt[ops] = true, u.crew.Now()
-		u.Deliver(radio.Port{Link: radio.ToServer, Kind: keyed.Floor}, datagram)
+		u.Deliver(driver.Port{Link: driver.ToServer, Kind: keyed.Floor}, datagram)
 	})
 }
 
@@ -284,7 +286,7 @@ func (s *scene) linkBlips() {
 var errSocket = errors.New("the port is in use")
 
 func (s *scene) socketFails() {
-	link := radio.Link(s.random.IntN(int(radio.Reports) + 1))
+	link := driver.Link(s.random.IntN(int(driver.Reports) + 1))
 	if link.IsMulticast() {
 		link = link.InGroup(s.random.IntN(2))
 	}

@@ -13,6 +13,7 @@ import (
 	"fad/internal/event"
 	"fad/internal/keyed"
 	"fad/internal/radio"
+	"fad/internal/radio/driver"
 	"fad/internal/sim"
 	"fad/internal/voice"
 )
@@ -36,15 +37,15 @@ func newUser(c *crew, r *sim.Radio) *user {
 	u := &user{Radio: r, crew: c, route: route{selected: ops}}
 	r.Encoder.RunAlways()
 	r.Encoder.Die() // the mouth takes its place
-	r.OnEffect = func(effect radio.Effect) {
+	r.OnEffect = func(effect driver.Effect) {
 		switch e := effect.(type) {
-		case *radio.Send:
+		case *driver.Send:
 			u.watch(e)
-		case radio.Open:
+		case driver.Open:
 			u.sockets[e.Link] = e
-		case radio.Close:
+		case driver.Close:
 			delete(u.sockets, e.Link)
-		case radio.Record:
+		case driver.Record:
 			u.record(e)
 		}
 	}
@@ -101,7 +102,7 @@ func (u *user) restart() {
 	u.actedAt = u.crew.Now()
 	u.endPress()
 	u.hand = hand{presses: u.presses}
-	u.voiceLog = voiceLog{sockets: map[radio.Link]radio.Open{}}
+	u.voiceLog = voiceLog{sockets: map[driver.Link]driver.Open{}}
 	u.route = route{selected: u.selected, emergency: u.emergency, peril: u.peril, othersTalkedAt: map[audience]time.Duration{}}
 	u.mouth = mouth{}
 	u.alert.restart(u.crew.Now())
@@ -122,7 +123,7 @@ func (u *user) setLink(up bool) {
 }
 
 // loseSocket takes one link away. The radio's first try to open it again may fail too.
-func (u *user) loseSocket(link radio.Link, failsAgain bool) {
+func (u *user) loseSocket(link driver.Link, failsAgain bool) {
 	u.input(func(core *radio.Radio, now time.Duration) {
 		u.alert.allow(now + 200*ms)
 		_, isOpen := u.sockets[link]
@@ -166,7 +167,7 @@ func (u *user) speak() {
 			u.deliver(voice.Spoken{RTP: frameEndingAt(now), From: max(now-sim.VoiceFrame, u.recordsFrom.Value), To: now})
 		}
 	case len(u.fingers) > 0 || now < u.speaksUntil:
-		u.Deliver(radio.Port{Link: radio.Encoder, Kind: keyed.Voice}, frameEndingAt(now))
+		u.Deliver(driver.Port{Link: driver.Encoder, Kind: keyed.Voice}, frameEndingAt(now))
 	}
 }
 
@@ -175,15 +176,15 @@ func (u *user) deliver(s voice.Spoken) {
 }
 
 // record is the built-in microphone.
-func (u *user) record(e radio.Record) {
-	if e.Step == radio.EndRecording && u.recordsFrom.Present {
+func (u *user) record(e driver.Record) {
+	if e.Step == driver.EndRecording && u.recordsFrom.Present {
 		last := voice.Spoken{RTP: frameEndingAt(e.At), From: max(e.At.Truncate(sim.VoiceFrame), u.recordsFrom.Value), To: e.At, IsLast: true}
 		if last.From >= last.To { // it is all padding
 			last.RTP = last.RTP[:len(last.RTP)-1]
 		}
 		u.crew.At(u.crew.Now()+5*ms, func() { u.deliver(last) })
 	}
-	u.recordsFrom = wire.Optional[time.Duration]{Value: e.At, Present: e.Step == radio.StartRecording}
+	u.recordsFrom = wire.Optional[time.Duration]{Value: e.At, Present: e.Step == driver.StartRecording}
 }
 
 // userAt is the name of the user whose radio has an address.

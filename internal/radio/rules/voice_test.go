@@ -8,8 +8,8 @@ import (
 	"fad/arbiter"
 	"fad/arbiter/wire"
 	"fad/internal/keyed"
-	"fad/internal/radio"
 	"fad/internal/radio/call/monp"
+	"fad/internal/radio/driver"
 	"fad/internal/sim"
 	"fad/internal/voice"
 	"fad/queue"
@@ -19,10 +19,10 @@ import (
 
 // voiceLog is what a radio's packets have shown.
 type voiceLog struct {
-	sockets        map[radio.Link]radio.Open
-	hasFloor       bool                      // from the cue to talk, until a no or the radio's own word
-	burstOn        wire.Optional[radio.Link] // since that cue
-	askedOn        radio.Link
+	sockets        map[driver.Link]driver.Open
+	hasFloor       bool                       // from the cue to talk, until a no or the radio's own word
+	burstOn        wire.Optional[driver.Link] // since that cue
+	askedOn        driver.Link
 	lastFrameAt    time.Duration
 	lastLeg        *leg // of that frame
 	serverTalkTime time.Duration
@@ -36,12 +36,12 @@ type claim struct {
 }
 
 // watch reads a packet as it leaves, whether or not the link then takes it.
-func (u *user) watch(s *radio.Send) {
+func (u *user) watch(s *driver.Send) {
 	to, scope := u.destination(s)
 	contents := u.crew.open(s, scope)
 	switch kind := s.Link.Kind(); {
-	case kind == radio.Reports:
-	case kind == radio.Signalling || kind == radio.PrivateSignalling:
+	case kind == driver.Reports:
+	case kind == driver.Signalling || kind == driver.PrivateSignalling:
 		u.watchCallMessage(to, contents)
 	case s.Kind == keyed.Floor:
 		if !u.holds(isDrivable, len(contents) <= arbiter.MaxMessage) {
@@ -57,13 +57,13 @@ func (u *user) watch(s *radio.Send) {
 }
 
 // destination is who a packet is for, and the scope of its key.
-func (u *user) destination(s *radio.Send) (to audience, scope string) {
+func (u *user) destination(s *driver.Send) (to audience, scope string) {
 	switch s.Link {
-	case radio.ToServer:
+	case driver.ToServer:
 		return ops, keyed.OnNetwork
-	case radio.PrivateSignalling:
+	case driver.PrivateSignalling:
 		return privatelyTo(u.crew.userAt(s.To.Addr())), "private calls"
-	case radio.PrivateMedia:
+	case driver.PrivateMedia:
 		return privatelyTo(u.crew.userAt(s.To.Addr())), "private media"
 	}
 	address := u.sockets[s.Link].At(s.Kind).Addr()
@@ -75,11 +75,11 @@ func (u *user) destination(s *radio.Send) (to audience, scope string) {
 	if !u.crew.has(keys) {
 		return to, ""
 	}
-	prefix := map[radio.Link]string{radio.Signalling: "calls ", radio.Reports: "reports "}[s.Link.Kind()]
+	prefix := map[driver.Link]string{driver.Signalling: "calls ", driver.Reports: "reports "}[s.Link.Kind()]
 	return to, prefix + address.String()
 }
 
-func (c *crew) open(s *radio.Send, scope string) []byte {
+func (c *crew) open(s *driver.Send, scope string) []byte {
 	if !c.has(keys) {
 		return s.Bytes
 	}
@@ -112,7 +112,7 @@ func (u *user) watchCallMessage(to audience, contents []byte) {
 	u.watchAlert(to, &m)
 }
 
-func (u *user) watchFloorMessage(link radio.Link, to audience, m *wire.Message) {
+func (u *user) watchFloorMessage(link driver.Link, to audience, m *wire.Message) {
 	if *showPackets {
 		u.crew.tell(u, "    to %s on link %d: %v", to, link, m)
 	}
@@ -137,18 +137,18 @@ func (u *user) watchFloorMessage(link radio.Link, to audience, m *wire.Message) 
 	if m.Type == wire.Request {
 		u.askedOn = link
 	}
-	givesPlaceUp := m.Type == wire.Release || m.Type == wire.Request && link == radio.ToServer
+	givesPlaceUp := m.Type == wire.Release || m.Type == wire.Request && link == driver.ToServer
 	if isOwn && givesPlaceUp && link == u.askedOn {
 		u.leaveQueue()
 	}
 }
 
 // whereOn is the same for both ends of a private call, and tells a server's floor from the mesh's.
-func whereOn(link radio.Link, to audience) audience {
+func whereOn(link driver.Link, to audience) audience {
 	switch link {
-	case radio.PrivateMedia:
+	case driver.PrivateMedia:
 		return "a private call"
-	case radio.ToServer:
+	case driver.ToServer:
 		return "the server"
 	}
 	return to
@@ -160,7 +160,7 @@ func (u *user) noteGrant(m *wire.Message) {
 	if m.Duration.Present {
 		u.serverTalkTime = time.Duration(m.Duration.Value) * time.Second
 	}
-	u.crew.floorAt[claim{where: whereOn(radio.ToServer, ops), ssrc: m.Subject.Value}] = u.crew.Now()
+	u.crew.floorAt[claim{where: whereOn(driver.ToServer, ops), ssrc: m.Subject.Value}] = u.crew.Now()
 }
 
 func (u *user) noteTalkIn(group audience) {
@@ -173,7 +173,7 @@ func (u *user) noteTalkIn(group audience) {
 
 func (u *user) noteFloorCue() { u.hasFloor, u.burstOn.Present = true, false }
 
-func (u *user) watchVoice(link radio.Link, to audience, contents []byte) {
+func (u *user) watchVoice(link driver.Link, to audience, contents []byte) {
 	const header, payload = 12, 8
 	if len(contents) < header { // it keeps a port open
 		return
@@ -187,7 +187,7 @@ func (u *user) watchVoice(link radio.Link, to audience, contents []byte) {
 	}
 }
 
-func (u *user) judgeFloor(link radio.Link, to audience, ssrc wire.SSRC) {
+func (u *user) judgeFloor(link driver.Link, to audience, ssrc wire.SSRC) {
 	// A grant waits for a second press for T233.
 	const grantLasts = 3500 * ms
 	if !u.burstOn.Present {
@@ -215,13 +215,13 @@ func (u *user) judgeKeepAlive() {
 	u.cueDue = max(u.cueDue, u.crew.Now()+firstCueWithin)
 }
 
-func (u *user) judgeFrame(link radio.Link, to audience, spoken time.Duration) {
+func (u *user) judgeFrame(link driver.Link, to audience, spoken time.Duration) {
 	now := u.crew.Now()
 	isKept := u.Config.Voice.LeadIn || u.Config.Voice.Microphone
-	if !u.holds(isFresh, isKept || now-spoken <= radio.StaleAfter) {
+	if !u.holds(isFresh, isKept || now-spoken <= driver.StaleAfter) {
 		u.breaks(isFresh, "sends what was spoken at %v", spoken)
 	}
-	i := slices.IndexFunc(u.presses, func(p *press) bool { return p.from < spoken && spoken <= p.until })
+	i := slices.IndexFunc(u.presses, func(p *push) bool { return p.from < spoken && spoken <= p.until })
 	if !u.holds(needsButton, i >= 0) {
 		u.breaks(needsButton, "sends what was spoken at %v, outside any press", spoken)
 	}
@@ -233,7 +233,7 @@ func (u *user) judgeFrame(link radio.Link, to audience, spoken time.Duration) {
 	u.cueDue = max(u.cueDue, now+firstCueWithin)
 }
 
-func (u *user) judgeAudience(p *press, to audience, spoken time.Duration) {
+func (u *user) judgeAudience(p *push, to audience, spoken time.Duration) {
 	l := &p.legs[0]
 	for i := range p.legs {
 		if p.legs[i].from < spoken {
@@ -249,11 +249,11 @@ func (u *user) judgeAudience(p *press, to audience, spoken time.Duration) {
 	l.allowed, u.lastLeg = []audience{to}, l
 }
 
-func (u *user) judgeTalkTime(p *press, link radio.Link) {
+func (u *user) judgeTalkTime(p *push, link driver.Link) {
 	// Each burst may begin and end with part of a frame.
 	const slack = 100 * ms
 	p.sent += sim.VoiceFrame
-	p.onServer, p.onMesh = p.onServer || link == radio.ToServer, p.onMesh || link != radio.ToServer
+	p.onServer, p.onMesh = p.onServer || link == driver.ToServer, p.onMesh || link != driver.ToServer
 	var limit time.Duration
 	if p.onMesh {
 		limit = meshTalkTime

@@ -8,7 +8,8 @@ import (
 
 	"fad/arbiter/wire"
 	"fad/internal/keyed"
-	"fad/internal/radio"
+	"fad/internal/radio/channel/group"
+	"fad/internal/radio/driver"
 	"fad/internal/radio/participant"
 	"fad/internal/server/floor"
 	"fad/internal/sim"
@@ -36,7 +37,7 @@ type Server struct {
 // Join gives a radio's first group this server.
 func Join(r *sim.Radio) {
 	own := netip.AddrPortFrom(r.Address, 7000)
-	r.Group().Server = radio.Server{
+	r.Group().Server = group.Server{
 		Address: netip.MustParseAddr("10.71.0.1"), OwnFloor: own, OwnMedia: netip.AddrPortFrom(r.Address, 7002),
 		Participant: participant.Config{PreemptivePriority: 200, Timers: participant.DefaultTimers()},
 	}
@@ -61,7 +62,7 @@ func (s *Server) SetReach(inReach bool) { s.Deaf, s.Unheard = !inReach, !inReach
 
 // Take is for World.OnPacket. It ignores what is not sent to a server.
 func (s *Server) Take(p sim.Packet) {
-	if p.Link == radio.ToServer && !s.Deaf && s.call != nil {
+	if p.Link == driver.ToServer && !s.Deaf && s.call != nil {
 		s.World.At(s.World.Now()+delay, func() { s.receive(p) })
 	}
 }
@@ -93,7 +94,7 @@ func (s *Server) radioOf(m *floor.Member) *sim.Radio {
 
 func (s *Server) send(to *floor.Member, kind keyed.Kind, datagram []byte) {
 	if !s.Unheard {
-		s.World.At(s.World.Now()+delay, func() { s.radioOf(to).Deliver(radio.Port{Link: radio.ToServer, Kind: kind}, datagram) })
+		s.World.At(s.World.Now()+delay, func() { s.radioOf(to).Deliver(driver.Port{Link: driver.ToServer, Kind: kind}, datagram) })
 	}
 }
 

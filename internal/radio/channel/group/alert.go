@@ -26,6 +26,7 @@ const (
 type ownAlert struct {
 	isOn      bool
 	carrier   string      // the group that runs for its sake; empty if none can carry it
+	raisedIn  []string    // the carrier, and earlier ones that the radio still listens to
 	cancelled alarm.Alarm // when the carrier is no longer needed
 }
 
@@ -58,7 +59,7 @@ func (s *Set) SetAlert(on bool) error {
 			return err
 		}
 		s.leaveCarrier()
-		s.alert = ownAlert{isOn: true, carrier: s.selected.Config.Name}
+		s.alert = ownAlert{isOn: true, carrier: s.selected.Config.Name, raisedIn: []string{s.selected.Config.Name}}
 	default:
 		for _, g := range s.running {
 			_ = g.setAlert(false) // only a group without call control refuses, and it has none to cancel
@@ -78,7 +79,8 @@ func (s *Set) leaveCarrier() {
 	}
 }
 
-// carryAlert raises the alert in a carrier that is new. The user is told if that is not the selected group.
+// carryAlert raises the alert in a carrier that is new, and in groups that a reload has started afresh.
+// The user is told if that is not the selected group.
 func (s *Set) carryAlert(isNewSelection bool) {
 	if !s.alert.isOn {
 		return
@@ -88,7 +90,14 @@ func (s *Set) carryAlert(isNewSelection bool) {
 		d.Report(event.Event{Kind: event.Fault, Reason: s.alertProblem()})
 		return
 	}
-	_ = carrier.setAlert(true) // it was chosen because it can
+	was := s.alert.raisedIn
+	s.alert.raisedIn = nil
+	for _, g := range s.running {
+		isWanted := g == carrier || slices.Contains(was, g.Config.Name)
+		if isWanted && g.setAlert(true) == nil {
+			s.alert.raisedIn = append(s.alert.raisedIn, g.Config.Name)
+		}
+	}
 	if isNewSelection && carrier != s.selected {
 		reason := "it stays in this group, since the selected one cannot carry it"
 		d.Report(event.Event{Kind: event.OwnAlert, On: new(true), Group: carrier.Config.Name, Position: s.selected.heard.Place, Reason: reason})
