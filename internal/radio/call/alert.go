@@ -51,6 +51,9 @@ func (g *Group) SetAlert(now time.Duration, on bool) ([]Effect, error) {
 // SetLocation sets where the next ALERT says that this user is.
 func (g *Group) SetLocation(location wire.Optional[monp.Fix]) { g.alert.location = location }
 
+// IsCancelling reports whether the CANCEL of this radio's alert has yet to be sent or repeated.
+func (g *Group) IsCancelling() bool { return g.alert.state == e1Cancelling }
+
 // Acknowledged returns who has heard this radio's present alert, first to last.
 func (g *Group) Acknowledged() []wire.UserID { return slices.Clone(g.alert.acknowledged) }
 

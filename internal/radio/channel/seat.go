@@ -25,7 +25,8 @@ type Seat struct {
 
 	request  request
 	told     *arbiter.Notice // of the request's end
-	hasPlace bool            // the user has been told so, and still waits
+	heardNo  bool
+	hasPlace bool // the user has been told so, and still waits
 	bursts   int
 	lapses   int
 }
@@ -65,6 +66,7 @@ func (s *Seat) IsTaken() bool { return s.HasRequest() || s.floor.IsAsking() }
 // Request leaves it to the channel to Ask.
 func (s *Seat) Request() {
 	isAlive := s.request == made && s.floor.IsAsking()
+	s.heardNo = false
 	if s.closedBy == "" && !isAlive {
 		s.request, s.told = due, nil
 		s.Show()
@@ -138,7 +140,7 @@ func (s *Seat) Close(reason string) {
 // Answer is part of Channel.
 func (s *Seat) Answer() Answer {
 	state := s.floor.state
-	a := Answer{Stage: Unanswered, HasPlace: s.hasPlace || state == arbiter.Queued, Told: s.told}
+	a := Answer{Stage: Unanswered, HasPlace: s.hasPlace || state == arbiter.Queued, Told: s.told, HeardNo: s.heardNo}
 	switch {
 	case s.closedBy != "":
 		return Answer{Stage: Closed, Told: s.told, Reason: s.closedBy}
@@ -187,7 +189,7 @@ func (s *Seat) noteNotice(n arbiter.Notice) {
 func (s *Seat) tell(n arbiter.Notice) {
 	switch n.Kind {
 	case arbiter.Denied, arbiter.Dropped, arbiter.Preempted, arbiter.TimeUp, participant.Revoked:
-		s.told = new(n)
+		s.told, s.heardNo = new(n), true
 	case arbiter.InQueue:
 		s.told, s.hasPlace = nil, true
 	}

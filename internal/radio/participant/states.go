@@ -117,6 +117,8 @@ func (p *Participant) inHasPermission(m *wire.Message, age age) {
 	case m.Type == wire.Granted: // clause 6.2.4.5.5
 		p.dual = dual
 		p.grant.audioSSRC = cmp.Or(m.Subject.Value, p.grant.audioSSRC)
+	case m.Type == wire.Idle && age == restarted:
+		p.begin(arbiter.PendingRequest)
 	case m.Type == wire.Idle && p.dual: // clause 6.2.4.5.7
 		p.dual = false
 	case m.Type == wire.Idle && dual:
@@ -127,8 +129,6 @@ func (p *Participant) inHasPermission(m *wire.Message, age age) {
 		}
 		p.overridden = true
 	case (m.Type == wire.Idle || hasPlace(m)) && p.now-p.grant.at < overtaking: // it is older than the Granted, or the next probe tells
-	case m.Type == wire.Idle && age == restarted:
-		p.begin(arbiter.PendingRequest)
 	case m.Type == wire.Idle && p.now >= p.trustFrom: // it has heard no media, or restarted without a sign
 		p.trustFrom = p.now + 3*p.Timers.T103
 		p.begin(arbiter.PendingRequest)

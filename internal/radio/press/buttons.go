@@ -128,7 +128,7 @@ func (u *User) release(at time.Duration, which func(hold) bool) {
 	}
 }
 
-// followButtons marks the sources that have outlasted the talk time, and lets go of a latch that no longer asks.
+// followButtons marks the sources that have outlasted the talk time, and lets go of a latch at the first no.
 // A held button may wait out a fault or a refusal, since the finger shows that its user still wants to talk. A latch
 // shows nothing, so it must not open the microphone later.
 func (u *User) followButtons() {
@@ -136,8 +136,12 @@ func (u *User) followButtons() {
 	for i, h := range u.holds {
 		u.holds[i].stuck = h.stuck || h.counts && p.phase == Spent
 	}
-	if p.phase == Asking || !slices.ContainsFunc(u.holds, hold.isLatched) {
+	goesOn := p.phase == Asking && !p.answer.HeardNo
+	if goesOn || !slices.ContainsFunc(u.holds, hold.isLatched) {
 		return
+	}
+	if p.phase == Asking {
+		p.speech.discard()
 	}
 	wasWaiting := p.phase == Waiting
 	u.release(u.driver.Now(), hold.isLatched)

@@ -11,7 +11,6 @@ import (
 	"fad/internal/radio"
 	"fad/internal/radio/participant"
 	"fad/internal/radio/press"
-	"fad/internal/voice"
 	"fad/queue"
 )
 
@@ -29,7 +28,6 @@ type push struct {
 	legs        []leg
 	isRefused   bool // its user has been told no, and nothing since
 	isSpent     bool // its user has been told that talk time is up
-	isInDoubt   bool // the no may have been about the press before
 
 	sent             time.Duration // of voice
 	onMesh, onServer bool
@@ -129,7 +127,7 @@ func (u *user) beginPress(name string) {
 		u.held, u.stuck = nil, append(u.stuck, u.held...)
 	case last.isRefused || len(u.held) == 0 && u.latch == mayBeLatched:
 		// The radio may still take the old press as standing, so the old buttons and the old audience stay allowed.
-		if last.isInDoubt || u.latch == mayBeLatched {
+		if u.latch == mayBeLatched {
 			allowed = append(allowed, last.legs[len(last.legs)-1].allowed...)
 		} else {
 			u.held, u.stuck = nil, append(u.stuck, u.held...)
@@ -219,7 +217,7 @@ func (u *user) notePressCue(e event.Event) {
 
 func (u *user) noteNo(e event.Event) {
 	p, now, kind := u.press, u.crew.Now(), arbiter.NoticeKind(e.Kind)
-	if p == nil {
+	if isOfLastPress := e.Reason == "not all that was spoken has been sent"; p == nil || isOfLastPress {
 		return
 	}
 	if kind == arbiter.Dropped && e.Reason == "a new press talks elsewhere" {
@@ -229,13 +227,6 @@ func (u *user) noteNo(e event.Event) {
 		return
 	}
 	p.isSpent = p.isSpent || kind == arbiter.TimeUp
-	if kind == arbiter.Dropped && !p.isRefused && u.mayHaveOldSpeech() {
-		p.isRefused, p.isInDoubt = true, true
-		if u.latch == latched {
-			u.latch = mayBeLatched
-		}
-		return
-	}
 	u.heardNo = true
 	u.crew.At(now, u.takeNo)
 }
@@ -248,17 +239,10 @@ func (u *user) takeNo() {
 	}
 }
 
-// mayHaveOldSpeech reports whether the lead-in of the press before this one may not all have been sent.
-func (u *user) mayHaveOldSpeech() bool {
-	count := len(u.presses)
-	isRecent := count > 1 && u.press.from-u.presses[count-2].until < voice.MaxLeadIn
-	return u.Config.Voice.LeadIn && isRecent && u.press.sent == 0
-}
-
 // refuse notes a no, which also ends a latch.
 func (u *user) refuse() {
 	if u.press != nil {
-		u.press.isRefused, u.press.isInDoubt, u.latch = true, false, unlatched
+		u.press.isRefused, u.latch = true, unlatched
 		u.endPressIfAllAreUp()
 	}
 }
@@ -267,7 +251,7 @@ func (u *user) refuse() {
 func (u *user) goesOn(until time.Duration) {
 	u.cueDue, u.heardNo, u.wasQueued = until, false, false
 	if u.press != nil {
-		u.press.isRefused, u.press.isInDoubt = false, false
+		u.press.isRefused = false
 	}
 }
 

@@ -104,6 +104,11 @@ func (u *user) restart() {
 	u.hand = hand{presses: u.presses}
 	u.voiceLog = voiceLog{sockets: map[driver.Link]driver.Open{}}
 	u.route = route{selected: u.selected, emergency: u.emergency, peril: u.peril, othersTalkedAt: map[audience]time.Duration{}}
+	for name := range addresses {
+		if u.crew.echo > 0 { // its own last words come back as another's
+			u.othersTalkedAt[audience(name)] = u.crew.Now()
+		}
+	}
 	u.mouth = mouth{}
 	u.alert.restart(u.crew.Now())
 	u.crew.ssrcs++

@@ -137,7 +137,9 @@ func (u *user) watchFloorMessage(link driver.Link, to audience, m *wire.Message)
 	if m.Type == wire.Request {
 		u.askedOn = link
 	}
-	givesPlaceUp := m.Type == wire.Release || m.Type == wire.Request && link == driver.ToServer
+	// An urgent radio repeats its Request while it is queued.
+	asksAnew := m.Type == wire.Request && link == driver.ToServer && u.urgency() == queue.Normal
+	givesPlaceUp := m.Type == wire.Release || asksAnew
 	if isOwn && givesPlaceUp && link == u.askedOn {
 		u.leaveQueue()
 	}

@@ -15,19 +15,14 @@ import (
 // The user's alert is raised in the selected group. If that cannot carry one, it stays in the last group that could,
 // and the radio listens to that group as to a scanned one, so that its user hears who answers.
 
-const (
-	// cancelTime is long enough for call control to repeat a cancel.
-	cancelTime = 2 * time.Second
-	// reminderPause is the time between the cues for another user's alert, since a single one can be missed.
-	reminderPause = 15 * time.Second
-)
+// reminderPause is the time between the cues for another user's alert, since a single one can be missed.
+const reminderPause = 15 * time.Second
 
 // ownAlert is the user's emergency alert.
 type ownAlert struct {
-	isOn      bool
-	carrier   string      // the group that runs for its sake; empty if none can carry it
-	raisedIn  []string    // the carrier, and earlier ones that the radio still listens to
-	cancelled alarm.Alarm // when the carrier is no longer needed
+	isOn     bool
+	carrier  string   // the group that runs for its sake until its cancel has been sent; empty if none can carry it
+	raisedIn []string // the carrier, and earlier ones that the radio still listens to
 }
 
 func (c *Config) carriesAlerts() bool { return c.Calls.ID != "" && c.Calls.Permissions.Alert }
@@ -64,9 +59,18 @@ func (s *Set) SetAlert(on bool) error {
 		for _, g := range s.running {
 			_ = g.setAlert(false) // only a group without call control refuses, and it has none to cancel
 		}
-		s.alert.isOn, s.alert.cancelled = false, alarm.At(s.station.Now()+cancelTime)
+		s.alert.isOn = false
 	}
 	return nil
+}
+
+// isCarrierDone reports whether a carrier has sent the last cancel.
+func (s *Set) isCarrierDone() bool {
+	if s.alert.isOn || s.alert.carrier == "" {
+		return false
+	}
+	g := s.Named(s.alert.carrier)
+	return g == nil || g.mesh.calls == nil || !g.mesh.calls.IsCancelling()
 }
 
 // leaveCarrier stops a group that ran only for an alert which is over.

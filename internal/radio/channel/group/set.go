@@ -149,7 +149,7 @@ func (s *Set) Receive(group string, d driver.Datagram) {
 
 // Deadline is when Expire is next due.
 func (s *Set) Deadline() alarm.Alarm {
-	next := s.reminder.Or(s.alert.cancelled)
+	next := s.reminder
 	for _, g := range s.running {
 		next = next.Or(g.deadline())
 	}
@@ -161,7 +161,7 @@ func (s *Set) Expire() {
 	for _, g := range s.running {
 		g.expire()
 	}
-	if s.alert.cancelled.Rings(s.station.Now()) {
+	if s.isCarrierDone() {
 		s.leaveCarrier()
 	}
 	s.remindOfAlerts()
