@@ -6,7 +6,9 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"time"
 
+	"fad/arbiter/wire"
 	"fad/hw/alsa"
 	"fad/internal/settings"
 	"fad/internal/voice"
@@ -20,6 +22,11 @@ type Audio struct {
 	Tones, LeadIn       bool
 	PayloadType         uint8
 	Bitrate             int // in bits a second
+
+	AutoGain, NoiseSuppression bool
+	Frame                      time.Duration       // of speech in each packet
+	KeepRunning                wire.Optional[bool] // a card's streams never stop; if it is unset, that holds unless the card is on USB
+	Prompts                    string              // the folder of spoken cues
 }
 
 // SoundDevice is a card's PCM device, or else a command that reads or writes raw samples.
@@ -57,7 +64,7 @@ func (d SoundDevice) String() string {
 
 // The payload type is GStreamer's default, since a player that is set up for one type drops any other.
 func defaultAudio() Audio {
-	return Audio{Channel: Left, Volume: 100, Tones: true, LeadIn: true, PayloadType: 96, Bitrate: 24000}
+	return Audio{Channel: Left, Volume: 100, Tones: true, LeadIn: true, PayloadType: 96, Bitrate: 24000, Frame: 20 * time.Millisecond}
 }
 
 // audioKeys are the keys that name devices, as the file has them.
@@ -72,6 +79,21 @@ var argument = settings.Type[string]{Literal: settings.Quote[string], Parse: fun
 	}
 	return text, nil
 }}
+
+var frameLength = settings.Duration(20*time.Millisecond, 60*time.Millisecond).Where(func(length time.Duration) error {
+	if length%(20*time.Millisecond) != 0 {
+		return fmt.Errorf(`%s is no length of a frame: use "20ms", "40ms" or "60ms"`, settings.Short(length))
+	}
+	return nil
+})
+
+var optionalBool = settings.Type[wire.Optional[bool]]{
+	Literal: func(value wire.Optional[bool]) string { return settings.Bool.Literal(value.Value) },
+	Parse: func(text string) (wire.Optional[bool], error) {
+		value, err := settings.Bool.Parse(text)
+		return wire.Some(value), err
+	},
+}
 
 func (c *Config) audioTable() settings.Table {
 	a, keys := &c.Audio, &c.audioKeys
@@ -93,6 +115,11 @@ func (c *Config) audioTable() settings.Table {
 			settings.Value("lead_in", &a.LeadIn, settings.Bool).PrintedIf(a.IsSet()),
 			settings.Value("payload_type", &a.PayloadType, settings.Int[uint8](96, 127)).PrintedIf(a.IsSet()),
 			settings.Value("bitrate", &a.Bitrate, settings.Int(8000, 64000)).PrintedIf(a.IsSet()),
+			settings.Value("frame", &a.Frame, frameLength).PrintedIf(a.IsSet()),
+			settings.Value("auto_gain", &a.AutoGain, settings.Bool).PrintedIf(a.IsSet()),
+			settings.Value("noise_suppression", &a.NoiseSuppression, settings.Bool).PrintedIf(a.IsSet()),
+			settings.Value("keep_running", &a.KeepRunning, optionalBool).PrintedIf(a.KeepRunning.Present),
+			settings.Value("prompts", &a.Prompts, settings.Text[string](4096)).PrintedIf(a.Prompts != ""),
 		},
 		Check: c.checkAudio,
 	}
