@@ -45,7 +45,9 @@ type capture struct {
 
 func newCapture(k *keeper, cfg config.Audio, devices devices, spoken chan<- voice.Spoken) *capture {
 	c := &capture{keeper: k, devices: devices, spoken: spoken, ordered: hotplug.NewNudge()}
-	c.recorder = recorder.New(recorder.Settings{PayloadType: cfg.PayloadType, Bitrate: cfg.Bitrate})
+	c.recorder = recorder.New(recorder.Settings{
+		PayloadType: cfg.PayloadType, Bitrate: cfg.Bitrate, Frame: cfg.Frame, AutoGain: cfg.AutoGain, NoiseSuppression: cfg.NoiseSuppression,
+	})
 	c.gain.Store(int32(cfg.Gain))
 	return c
 }

@@ -16,10 +16,13 @@ const historyLength = 100 * time.Millisecond
 
 const notEnded = time.Duration(math.MaxInt64)
 
-// Settings are those of the packets.
+// Settings say how the sound is treated and packed.
 type Settings struct {
 	PayloadType uint8
-	Bitrate     int // in bits a second
+	Bitrate     int           // in bits a second
+	Frame       time.Duration // of speech in each packet: 20, 40 or 60 ms
+
+	AutoGain, NoiseSuppression bool
 }
 
 // Recorder is not safe for concurrent use.
