@@ -11,9 +11,9 @@ import (
 )
 
 const (
-	writeLength = 10 * time.Millisecond
+	writeLength = 5 * time.Millisecond
 	// lead is how long before their time samples are written. It adds to the delay, and hides fad's own jitter.
-	lead = 10 * time.Millisecond
+	lead = 5 * time.Millisecond
 	// maxCatchUp is the longest stall of fad's that is made up for. After a longer one the player has run dry, and
 	// what was made up would only add to its delay.
 	maxCatchUp = 60 * time.Millisecond
