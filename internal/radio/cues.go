@@ -44,7 +44,7 @@ var (
 	ownAlertOff  = rhythm(plainNews, long, blip, long/3, blip, blip)
 	emergencyCue = beeps(alarming, 2, long/3)
 	perilCue     = rhythm(alarming, blip, blip, blip, blip, long/3)
-	urgencyOff   = rhythm(plainNews, long/2, blip, blip)
+	urgencyOff   = rhythm(plainNews, long, blip, blip, blip, blip, blip, blip)
 )
 
 // groupCue tells a group by its place in the config: a lead tone, and then so many short ones.

@@ -52,7 +52,7 @@ type Answer struct {
 	Stage    Stage
 	HasPlace bool            // in the queue; that outlasts a request that is repeated
 	Told     *arbiter.Notice // the notice that has told the user of the request's end, if one has
-	HeardNo  bool            // the user has been told of an end since Request, even if the channel has then asked again
+	HeardNo  bool            // the last that the user was told is an end, even if the channel has then asked again
 	Reason   string          // with Closed
 	Grant    Grant           // with Granted
 }

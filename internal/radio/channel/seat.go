@@ -191,7 +191,7 @@ func (s *Seat) tell(n arbiter.Notice) {
 	case arbiter.Denied, arbiter.Dropped, arbiter.Preempted, arbiter.TimeUp, participant.Revoked:
 		s.told, s.heardNo = new(n), true
 	case arbiter.InQueue:
-		s.told, s.hasPlace = nil, true
+		s.told, s.heardNo, s.hasPlace = nil, false, true
 	}
 	s.station.Driver.Tell(n)
 }
