@@ -175,7 +175,7 @@ func (c *Call) release(cl *claim) {
 }
 
 // keepCallForHelp asks for a talker whose call turned urgent while its Revoke was on the way, as its Release shows.
-// That Revoke had no Floor Indicator, and without one a radio of commit 8072be1 does not ask again.
+// That Revoke had no Floor Indicator, and without one an older fad radio does not ask again.
 func (c *Call) keepCallForHelp(s *stop, release *claim) {
 	preemptedAsOrdinary := s != nil && s.isPreempted() && !s.revoke.Indicator.Present
 	turnedUrgent := preemptedAsOrdinary && release.Rank.Call != queue.Normal

@@ -30,7 +30,7 @@ func (c *Call) stopOf(cl *claim) *stop {
 }
 
 // beginStop sends the first Revoke. That of an urgent request always has a Floor Indicator,
-// since a radio of commit 8072be1 asks again only if it reads there that the call has a queue.
+// since an older fad radio asks again only if it reads there that the call has a queue.
 func (c *Call) beginStop(cl *claim, cause wire.Cause, dual bool) {
 	multi := c.isMultiTalker() && cause != wire.RevokeNoPermission // clause 6.3.4.5.2
 	revoke := wire.Message{
