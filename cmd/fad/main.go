@@ -43,6 +43,7 @@ var commands = []command{
 	{"devices", "[--watch] [-c FILE]", "list GPIO lines, input devices and mixer controls", runDevices},
 	{"safe", "[-c FILE]", "put every output in its safe state", runSafe},
 	{"sim", "[--json] [--pcap FILE] [--svg FILE [--compare]] SCENARIO", "play a scenario over a simulated channel", runSim},
+	{"prompts", "[-c FILE] [--list]", "make the spoken prompts that are missing, with espeak-ng", runPrompts},
 	{"keygen", "FILE", "write a new group key", runKeygen},
 	{"version", "", "print the build", runVersion},
 }

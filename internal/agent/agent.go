@@ -44,6 +44,7 @@ type Agent struct {
 
 	sound         *sound.Sound
 	soundTroubles soundTroubles
+	announcer     announcer
 
 	control    *control.Server
 	commands   []control.Command
@@ -157,7 +158,9 @@ func (a *Agent) carryOut() {
 		}
 	}
 	faulty := a.faulty || a.soundTroubles != soundTroubles{}
-	a.panel.ShowLevels(panel.Levels{Levels: a.radio.Levels(), Fault: faulty})
+	levels := a.radio.Levels()
+	a.announcer.followHelp(a.sound, levels.HearsHelp)
+	a.panel.ShowLevels(panel.Levels{Levels: levels, Fault: faulty})
 }
 
 func (a *Agent) report(e event.Event) {

@@ -28,7 +28,7 @@ type soundTroubles struct{ microphone, speaker bool }
 
 // replaceSound keeps the devices if only their levels or the radio's use of them differ.
 func (a *Agent) replaceSound(old, next config.Audio) {
-	old.Gain, old.Volume, old.Tones, old.LeadIn = next.Gain, next.Volume, next.Tones, next.LeadIn
+	old.Gain, old.Volume, old.Tones, old.LeadIn, old.Prompts = next.Gain, next.Volume, next.Tones, next.LeadIn, next.Prompts
 	if !reflect.DeepEqual(old, next) {
 		a.sound.Close()
 		a.openSound(next)
@@ -69,12 +69,6 @@ func (a *Agent) takeSoundReport(r sound.Report) {
 	}
 	if r.Microphone {
 		a.radio.SetSoundTrouble(a.clock.now(), trouble)
-	}
-}
-
-func (a *Agent) soundCue(e event.Event) {
-	if cue, ok := radio.CueOf(e); ok && a.config.Audio.Tones {
-		a.sound.Tone(cue)
 	}
 }
 

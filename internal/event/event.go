@@ -83,6 +83,9 @@ func (e Event) At(now time.Duration) Event {
 // IsMessage reports whether the event is a floor message, which watchers get only on request.
 func (e Event) IsMessage() bool { return e.Kind == Sent || e.Kind == Received }
 
+// EndsUrgency reports whether a change of call type, or of the user's switch, is to off.
+func (e Event) EndsUrgency() bool { return e.Call == queue.Normal.String() || e.On != nil && !*e.On }
+
 // OfEffect reports what the state machine did.
 func OfEffect(effect arbiter.Effect) Event {
 	switch e := effect.(type) {

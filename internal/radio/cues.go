@@ -56,9 +56,8 @@ func groupCue(place int) voice.Tone {
 }
 
 func urgencyCue(e event.Event) voice.Tone {
-	switchedOff := e.On != nil && !*e.On
 	switch {
-	case switchedOff || e.Call == queue.Normal.String():
+	case e.EndsUrgency():
 		return urgencyOff
 	case e.Call == queue.ImminentPeril.String():
 		return perilCue

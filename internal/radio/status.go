@@ -135,7 +135,7 @@ func (r *Radio) Floor() arbiter.Status {
 }
 
 // Levels are what a radio shows for as long as it lasts, as on a lamp.
-type Levels struct{ Capture, Speaker, Queued, Emergency, Link, OffNetwork, Alert, PrivateCall, Alone bool }
+type Levels struct{ Capture, Speaker, Queued, Emergency, Link, OffNetwork, Alert, PrivateCall, Alone, HearsHelp bool }
 
 // Levels may change with any input.
 func (r *Radio) Levels() Levels {
@@ -143,7 +143,7 @@ func (r *Radio) Levels() Levels {
 	return Levels{
 		Capture: r.user.IsCapturing(), Speaker: r.hearing.IsPlaying(), Queued: seat.HasPlace() || r.user.Phase() == press.Waiting,
 		Emergency: g.Call() == queue.Emergency, Alert: r.chosen.Alert || r.groups.HearsAlert(), PrivateCall: r.private.IsBusy(),
-		Link: seat.Hindrance() == "", OffNetwork: g.HasFallenBack(), Alone: g.IsAlone(),
+		Link: seat.Hindrance() == "", OffNetwork: g.HasFallenBack(), Alone: g.IsAlone(), HearsHelp: r.hearing.PlaysHelp(),
 	}
 }
 

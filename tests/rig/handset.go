@@ -157,3 +157,12 @@ func (h Handset) Commands() (pids []int) {
 	}
 	return pids
 }
+
+// LastOf is the last time that a pitch was heard.
+func (h Handset) LastOf(p Pitch) Word {
+	heard := h.words(p)
+	if len(heard) == 0 {
+		h.T.Fatalf("%s never heard %v Hz", h.Name, p)
+	}
+	return heard[len(heard)-1]
+}

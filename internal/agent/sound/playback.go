@@ -13,11 +13,11 @@ import (
 	"fad/internal/voice/speaker"
 )
 
-// playOrder is a tone, if that has steps, or else what was heard.
+// playOrder is a cue, if it has one, or else what was heard.
 type playOrder struct {
 	at    time.Duration
 	heard voice.Heard
-	tone  voice.Tone
+	cue   func(*speaker.Speaker)
 }
 
 // playback is the goroutine that decodes, mixes, and writes to the speaker.
@@ -53,8 +53,8 @@ func (p *playback) offer(order playOrder) {
 }
 
 func (p *playback) obey(order playOrder) {
-	if len(order.tone.Steps) > 0 {
-		p.mixer.Tone(order.tone)
+	if order.cue != nil {
+		order.cue(p.mixer)
 	} else {
 		collectSooner()
 		p.mixer.Add(order.at, order.heard)

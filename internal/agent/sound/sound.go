@@ -86,13 +86,6 @@ func (s *Sound) Play(heard voice.Heard) {
 	}
 }
 
-// Tone plays a cue.
-func (s *Sound) Tone(tone voice.Tone) {
-	if s.playback != nil && len(tone.Steps) > 0 {
-		s.playback.offer(playOrder{tone: tone})
-	}
-}
-
 // SetLevels sets the gain and the volume.
 func (s *Sound) SetLevels(levels voice.Levels) {
 	if s.capture != nil {

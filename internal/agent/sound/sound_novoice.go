@@ -22,6 +22,8 @@ func (*Sound) EndRecording(time.Duration)   {}
 func (*Sound) Discard()                     {}
 func (*Sound) Play(voice.Heard)             {}
 func (*Sound) Tone(voice.Tone)              {}
+func (*Sound) Say(voice.Words)              {}
+func (*Sound) Hush()                        {}
 func (*Sound) SetLevels(voice.Levels)       {}
 func (*Sound) Problems() []string           { return nil }
 func (*Sound) Counters() voice.Counters     { return voice.Counters{} }

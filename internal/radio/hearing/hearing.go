@@ -230,6 +230,11 @@ func (h *Hearing) CallForHelp() *Source {
 	return h.help
 }
 
+// PlaysHelp reports whether an urgent talker is being played, in any channel.
+func (h *Hearing) PlaysHelp() bool {
+	return slices.ContainsFunc(h.talkers, func(t talker) bool { return t.isPlayed && t.source.urgency() != queue.Normal })
+}
+
 // ForgetCallForHelp is for a user who has chosen another group since.
 func (h *Hearing) ForgetCallForHelp() { h.help = nil }
 

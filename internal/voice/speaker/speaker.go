@@ -34,6 +34,7 @@ type Speaker struct {
 	bursts   []*burst // the one heard last is last
 	jitter   jitter
 	tone     oscillator
+	narrator narrator
 	limiter  limiter
 	mix      [opus.Frame / 2]float32
 	counters Counters
@@ -84,7 +85,7 @@ func (s *Speaker) SetVolume(percent int) {
 
 // Busy reports whether there is more to render.
 func (s *Speaker) Busy() bool {
-	return s.tone.isBusy() || slices.ContainsFunc(s.bursts, (*burst).isBusy)
+	return s.tone.isBusy() || s.narrator.isBusy() || slices.ContainsFunc(s.bursts, (*burst).isBusy)
 }
 
 // Render fills out with the next sound. now is the time of the call, on Add's clock, not when the sound will be heard.
@@ -95,6 +96,7 @@ func (s *Speaker) Render(now time.Duration, out []int16) {
 		for _, b := range s.bursts {
 			b.addTo(mix, now)
 		}
+		s.narrator.addTo(mix, s.tone.isBusy())
 		s.tone.addTo(mix)
 		s.limiter.convert(mix, piece)
 	}
