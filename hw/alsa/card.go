@@ -24,6 +24,11 @@ type Card struct {
 	elems []elemInfo
 }
 
+// IsOnUSB reports whether the card is attached by USB.
+func (c *Card) IsOnUSB() bool { return strings.HasPrefix(c.Port, usbPortPrefix) }
+
+const usbPortPrefix = "usb-"
+
 // Selector picks a card by what stays when card numbers move. All that is set must match.
 type Selector struct {
 	ID   string // as in /proc/asound/cards
@@ -120,7 +125,7 @@ func portOf(sysfsPath string) string {
 	})
 	busAndPorts, _, _ := strings.Cut(name, ":")
 	if bus, ports, found := strings.Cut(busAndPorts, "-"); rootHub > 0 && found && isNumber(bus) {
-		return "usb-" + folders[rootHub-1] + "-" + ports
+		return usbPortPrefix + folders[rootHub-1] + "-" + ports
 	}
 	return name
 }

@@ -29,6 +29,7 @@ var (
 // One goroutine uses it. Another may call Stop or Close, which end a wait.
 type PCM struct {
 	file      *os.File
+	isOnUSB   bool
 	direction Direction
 	channel   Channel
 	layout    layout
@@ -49,7 +50,7 @@ func OpenPCM(selector Selector, number int, direction Direction, channel Channel
 	if direction == Capture {
 		suffix, access = "c", os.O_RDONLY
 	}
-	p := &PCM{direction: direction, channel: channel}
+	p := &PCM{isOnUSB: card.IsOnUSB(), direction: direction, channel: channel}
 	// Without O_NONBLOCK, the open would wait for a busy device.
 	p.file, err = os.OpenFile(fmt.Sprintf("/dev/snd/pcmC%dD%d%s", card.Number, number, suffix), access|unix.O_NONBLOCK, 0)
 	switch {
@@ -99,6 +100,9 @@ func (p *PCM) wakeAt(available int) error {
 		silenceSize:    math.MaxInt, // wipes what has been played, so that an underrun repeats nothing
 	}))
 }
+
+// IsOnUSB reports whether the card is attached by USB.
+func (p *PCM) IsOnUSB() bool { return p.isOnUSB }
 
 // Period is how many frames the card moves at a time.
 func (p *PCM) Period() int { return p.period }
