@@ -52,6 +52,8 @@ func TestPCMRequestsAndStructsAreTheKernels(t *testing.T) {
 
 		"offsetof(struct snd_pcm_info, stream)":               unsafe.Offsetof(pcmInfo{}.stream),
 		"offsetof(struct snd_pcm_info, name)":                 unsafe.Offsetof(pcmInfo{}.name),
+		"offsetof(struct snd_pcm_info, subdevices_count)":     unsafe.Offsetof(pcmInfo{}.subdevices),
+		"offsetof(struct snd_pcm_info, subdevices_avail)":     unsafe.Offsetof(pcmInfo{}.free),
 		"offsetof(struct snd_pcm_hw_params, masks)":           unsafe.Offsetof(hwParams{}.masks),
 		"offsetof(struct snd_pcm_hw_params, intervals)":       unsafe.Offsetof(hwParams{}.intervals),
 		"offsetof(struct snd_pcm_hw_params, rmask)":           unsafe.Offsetof(hwParams{}.toRefine),
@@ -61,4 +63,12 @@ func TestPCMRequestsAndStructsAreTheKernels(t *testing.T) {
 		"offsetof(struct snd_pcm_sw_params, stop_threshold)":  unsafe.Offsetof(swParams{}.stopThreshold),
 		"offsetof(struct snd_pcm_sw_params, silence_size)":    unsafe.Offsetof(swParams{}.silenceSize),
 	})
+}
+
+func TestFormatNamesAreTheKernels(t *testing.T) {
+	values := headers.Values{}
+	for number, name := range formatNames {
+		values["SNDRV_PCM_FORMAT_"+name] = uintptr(number)
+	}
+	headers.Check(t, "sound/asound.h", values)
 }

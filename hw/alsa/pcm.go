@@ -17,7 +17,8 @@ import (
 var (
 	ErrAbsent     = errors.New("absent")
 	ErrBusy       = errors.New("busy: another program, such as a sound server, has the card")
-	ErrUnsuitable = errors.New("the card offers no 48 kHz with 16 or 32 bits and 1 or 2 channels")
+	ErrHalfDuplex = errors.New("half duplex: the card cannot record and play at once, so give the speaker another with playback_card")
+	ErrUnsuitable = errors.New("fad needs 8, 16, 32, 44.1 or 48 kHz, with 16, 24 or 32 bits and up to 8 channels")
 	ErrUnplugged  = errors.New("unplugged")                                    // close it, and open it anew
 	ErrStalled    = errors.New("stalled: the card has stopped moving samples") // the same
 	ErrOverrun    = errors.New("overrun: sound was lost")                      // Start again
@@ -25,19 +26,19 @@ var (
 	ErrStopped    = errors.New("stopped")
 )
 
-// PCM is a card's microphone or speaker, as mono samples at Rate. While it is stopped, it wakes nobody.
-// One goroutine uses it. Another may call Stop or Close, which end a wait.
+// PCM is a card's microphone or speaker, as mono samples at Rate. All its counts are of such samples, whatever the card's own rate.
+// While it is stopped, it wakes nobody. One goroutine uses it. Another may call Stop or Close, which end a wait.
 type PCM struct {
 	file      *os.File
 	isOnUSB   bool
 	direction Direction
-	channel   Channel
-	layout    layout
-	period    int
-	ring      int
-	wakesAt   int    // the last that wakeAt was given
-	frames    []byte // the card's side of a Read or Write
+	converter converter
 	running   atomic.Bool
+
+	// These are in the card's frames.
+	period  int
+	ring    int
+	wakesAt int // the last that wakeAt was given
 }
 
 // OpenPCM takes a device for itself, and leaves it stopped. The channel matters only for Capture.
@@ -46,24 +47,24 @@ func OpenPCM(selector Selector, number int, direction Direction, channel Channel
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrAbsent, err)
 	}
-	suffix, access := "p", os.O_WRONLY
+	access := os.O_WRONLY
 	if direction == Capture {
-		suffix, access = "c", os.O_RDONLY
+		access = os.O_RDONLY
 	}
-	p := &PCM{isOnUSB: card.IsOnUSB(), direction: direction, channel: channel}
+	p := &PCM{isOnUSB: card.IsOnUSB(), direction: direction}
 	// Without O_NONBLOCK, the open would wait for a busy device.
-	p.file, err = os.OpenFile(fmt.Sprintf("/dev/snd/pcmC%dD%d%s", card.Number, number, suffix), access|unix.O_NONBLOCK, 0)
+	p.file, err = os.OpenFile(card.PCMNode(number, direction), access|unix.O_NONBLOCK, 0)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
 		return nil, fmt.Errorf("%w: the card has no %s device %d (see `fad devices`)", ErrAbsent, direction, number)
 	case errors.Is(err, unix.EBUSY), errors.Is(err, unix.EAGAIN):
-		return nil, ErrBusy
+		return nil, card.whyBusy(number, direction)
 	case err != nil:
 		return nil, p.explain(err)
 	}
-	err = p.configure()
+	err = p.configure(channel)
 	if errors.Is(err, ErrUnsuitable) {
-		err = fmt.Errorf("%w: use capture_command and playback_command, with arecord and aplay on plughw:%s,%d, which converts", err, card.ID, number)
+		err = unsuitable(p.refine, card.ID, number)
 	}
 	if err != nil {
 		return nil, errors.Join(p.explain(err), p.Close())
@@ -71,16 +72,18 @@ func OpenPCM(selector Selector, number int, direction Direction, channel Channel
 	return p, nil
 }
 
-func (p *PCM) configure() error {
-	chosen, params, err := negotiate(func(params *hwParams) error { return exchangePCM(p.file, pcmRefine, params) })
+func (p *PCM) refine(params *hwParams) error { return exchangePCM(p.file, pcmRefine, params) }
+
+func (p *PCM) configure(channel Channel) error {
+	chosen, params, err := negotiate(p.refine)
 	if err != nil {
 		return err
 	}
-	params.toRefine = math.MaxUint32
+	params.toRefine = refineAll
 	if err := exchangePCM(p.file, pcmSetHW, &params); err != nil {
 		return os.NewSyscallError("set the format", err)
 	}
-	p.layout = chosen
+	p.converter = newConverter(chosen, int(params.intervals[intervalRate].min), p.direction, channel)
 	p.period = int(params.intervals[intervalPeriod].min)
 	p.ring = int(params.intervals[intervalRing].min)
 	return p.wakeAt(1)
@@ -104,15 +107,16 @@ func (p *PCM) wakeAt(available int) error {
 // IsOnUSB reports whether the card is attached by USB.
 func (p *PCM) IsOnUSB() bool { return p.isOnUSB }
 
-// Period is how many frames the card moves at a time.
-func (p *PCM) Period() int { return p.period }
+// Period is how many samples the card moves at a time.
+func (p *PCM) Period() int { return p.converter.samplesIn(p.period) }
 
-// Ring is how many frames the card can hold.
-func (p *PCM) Ring() int { return p.ring }
+// Ring is how many samples the card can hold.
+func (p *PCM) Ring() int { return p.converter.samplesIn(p.ring) }
 
 // Start begins with an empty ring, also after an overrun or an underrun.
 // A microphone records at once. A speaker begins with the first Write, which should hold the whole lead.
 func (p *PCM) Start() error {
+	p.converter.reset()
 	err := commandPCM(p.file, pcmDrop)
 	if err == nil {
 		err = commandPCM(p.file, pcmPrepare)
@@ -132,17 +136,13 @@ func (p *PCM) Stop() error {
 
 // Read returns what has been recorded, up to len(samples). If there is nothing, it waits as the last Await did.
 func (p *PCM) Read(samples []int16) (int, error) {
-	frames := p.framesFor(samples)
-	size, err := p.transfer(unix.SYS_READ, frames)
-	count := size / p.layout.frameSize()
-	p.layout.unpack(samples[:count], frames, p.channel)
+	count, err := p.converter.read(samples, func(frames []byte) (int, error) { return p.transfer(unix.SYS_READ, frames) })
 	return count, p.explain(err)
 }
 
 // Write queues all the samples. It waits only if the ring is full, so pace it with Await.
 func (p *PCM) Write(samples []int16) error {
-	frames := p.framesFor(samples)
-	p.layout.pack(frames, samples)
+	frames := p.converter.framesOf(samples)
 	for len(frames) > 0 {
 		size, err := p.transfer(unix.SYS_WRITE, frames)
 		if err != nil {
@@ -153,12 +153,12 @@ func (p *PCM) Write(samples []int16) error {
 	return nil
 }
 
-// Await waits until a microphone's ring holds at least so many frames, or a speaker's at most so many.
+// Await waits until a microphone's ring holds at least so many samples, or a speaker's at most so many.
 // The card's own clock ends the wait, once a period, so a speaker should keep two periods or more.
-func (p *PCM) Await(frames int) error {
-	available := frames
+func (p *PCM) Await(samples int) error {
+	available := p.converter.framesIn(samples + p.converter.samplesIn(1) - 1) // rounded up
 	if p.direction == Playback {
-		available = p.ring - frames
+		available = p.ring - p.converter.framesIn(samples)
 	}
 	if err := p.wakeAt(max(available, 1)); err != nil {
 		return p.explain(err)
@@ -171,23 +171,15 @@ func (p *PCM) Await(frames int) error {
 	return p.explain(err)
 }
 
-// Delay is how many frames are recorded but not yet read, or written but not yet heard.
+// Delay is how many samples are recorded but not yet read, or written but not yet heard.
 func (p *PCM) Delay() (int, error) {
 	var frames int
 	err := askQuickly(p, device.Read, pcmGetDelay, &frames)
-	return frames, p.explain(err)
+	return p.converter.samplesIn(frames) + p.converter.delay(), p.explain(err)
 }
 
 // Close stops the device and frees it for other programs.
 func (p *PCM) Close() error { return p.file.Close() }
-
-func (p *PCM) framesFor(samples []int16) []byte {
-	size := len(samples) * p.layout.frameSize()
-	if len(p.frames) < size {
-		p.frames = make([]byte, size)
-	}
-	return p.frames[:size]
-}
 
 // explain turns the kernel's error into one of this package's, if one fits.
 func (p *PCM) explain(err error) error {

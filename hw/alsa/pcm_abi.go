@@ -16,11 +16,27 @@ type pcmInfo struct {
 	device, _, stream, _ uint32
 	_                    [64]byte
 	name                 [80]byte
-	_                    [128]byte
+	_                    [40]byte
+	subdevices, free     uint32
+	_                    [80]byte
 }
 
 // mask has a bit for each value that is allowed.
 type mask [8]uint32
+
+func maskOf(value uint) (m mask) {
+	m[value/32] = 1 << (value % 32)
+	return m
+}
+
+func fullMask() (m mask) {
+	for word := range m {
+		m[word] = math.MaxUint32
+	}
+	return m
+}
+
+func (m mask) has(value uint) bool { return m[value/32]&(1<<(value%32)) != 0 }
 
 type interval struct{ min, max, _ uint32 }
 
@@ -51,8 +67,8 @@ const (
 	maskFormat = 1
 
 	accessInterleaved = 3 // by read and write
-	formatS16         = 2 // little-endian, like the next
-	formatS32         = 10
+	formatIEC958      = 18
+	mostFormats       = 64
 )
 
 // Places in hwParams.intervals. Periods and the ring are in frames.
@@ -83,18 +99,19 @@ const (
 	pcmDrop     = 0x43
 )
 
+// refineAll is for hwParams.toRefine, which the kernel clears.
+const refineAll = math.MaxUint32
+
 // anyParams allows every configuration that works by read and write.
 func anyParams() hwParams {
-	params := hwParams{toRefine: math.MaxUint32}
+	params := hwParams{toRefine: refineAll}
 	for i := range params.masks {
-		for word := range params.masks[i] {
-			params.masks[i][word] = math.MaxUint32
-		}
+		params.masks[i] = fullMask()
 	}
 	for i := range params.intervals {
 		params.intervals[i].max = math.MaxUint32
 	}
-	params.masks[maskAccess] = mask{1 << accessInterleaved}
+	params.masks[maskAccess] = maskOf(accessInterleaved)
 	return params
 }
 

@@ -1,115 +1,78 @@
 package alsa
 
 import (
-	"encoding/binary"
 	"errors"
-	"fmt"
 	"math"
 
 	"golang.org/x/sys/unix"
 )
 
-// Rate is the frames a second of every PCM.
+// Rate is the samples a second of every PCM, whatever rate its card runs at.
 const Rate = 48000
 
-const millisecond = Rate / 1000
+const mostChannels = 8
 
-// Channel is where the microphone is, on a card that records in stereo.
-type Channel string
+// rates has the best first. Any but Rate costs a resampler.
+var rates = []uint32{Rate, 44100, 32000, 16000, 8000}
 
-// The channels.
-const (
-	Left  Channel = "left"
-	Right Channel = "right"
-	Both  Channel = "both" // their mean
-)
+// formats has the best first.
+var formats = []format{formatS16, formatS32, formatS24Packed, formatS24, formatS16BigEndian, formatS32BigEndian, formatS24PackedBigEndian}
 
-// layout is how a card wants one frame.
-type layout struct {
-	format   uint
-	channels int
+// layouts has the best first. Stereo is better than mono, since some cards play mono into one ear.
+func layouts() (all []layout) {
+	for _, f := range formats {
+		all = append(all, layout{f, 2}, layout{f, 1})
+	}
+	for channels := 3; channels <= mostChannels; channels++ {
+		for _, f := range formats {
+			all = append(all, layout{f, channels})
+		}
+	}
+	return all
 }
 
-// layouts has the best first. Stereo is better, since some cards play mono into one ear.
-var layouts = []layout{{formatS16, 2}, {formatS16, 1}, {formatS32, 2}, {formatS32, 1}}
+type timing struct{ period, ring interval }
 
-// timings has the best first. Of each, the kernel picks the shortest period and then the largest ring.
+// timingsAt has the best first. Of each, the kernel picks the shortest period and then the largest ring.
 // A large ring adds no delay: a reader empties it, and a writer fills only a little of it.
-var timings = []struct{ period, ring interval }{
-	{between(5*millisecond, 10*millisecond), between(100*millisecond, 500*millisecond)},
-	{between(5*millisecond, 20*millisecond), between(60*millisecond, 500*millisecond)},
-	{between(5*millisecond, math.MaxUint32), between(0, 1000*millisecond)},
-	{between(0, math.MaxUint32), between(0, math.MaxUint32)},
+func timingsAt(rate uint32) []timing {
+	ms := func(count uint32) uint32 { return count * rate / 1000 }
+	return []timing{
+		{between(ms(5), ms(10)), between(ms(100), ms(500))},
+		{between(ms(5), ms(20)), between(ms(60), ms(500))},
+		{between(ms(5), math.MaxUint32), between(0, ms(1000))},
+		{between(0, math.MaxUint32), between(0, math.MaxUint32)},
+	}
 }
 
 func between(least, most uint32) interval { return interval{min: least, max: most} }
 
-// negotiate finds the best that a card offers. The card's refine fails with EINVAL if it offers nothing of a set.
-func negotiate(refine func(*hwParams) error) (layout, hwParams, error) {
-	for _, timing := range timings {
-		for _, l := range layouts {
-			params := anyParams()
-			params.masks[maskFormat] = mask{1 << l.format}
-			params.intervals[intervalChannels] = between(uint32(l.channels), uint32(l.channels))
-			params.intervals[intervalRate] = between(Rate, Rate)
-			params.intervals[intervalPeriod] = timing.period
-			params.intervals[intervalRing] = timing.ring
-			if err := refine(&params); !errors.Is(err, unix.EINVAL) {
-				return l, params, err
+func exactly(value uint32) interval { return between(value, value) }
+
+// refiner is a card's HW_REFINE. It fails with EINVAL if the card offers nothing of the set.
+type refiner func(*hwParams) error
+
+// negotiate finds the best that one direction of a card offers. It fails with ErrUnsuitable if nothing will do.
+func negotiate(refine refiner) (layout, hwParams, error) {
+	for _, rate := range rates {
+		atRate := anyParams()
+		atRate.intervals[intervalRate] = exactly(rate)
+		if probe := atRate; errors.Is(refine(&probe), unix.EINVAL) {
+			continue
+		}
+		for _, timing := range timingsAt(rate) {
+			for _, l := range layouts() {
+				params := atRate
+				params.masks[maskFormat] = maskOf(l.format.number)
+				params.intervals[intervalChannels] = exactly(uint32(l.channels))
+				params.intervals[intervalPeriod] = timing.period
+				params.intervals[intervalRing] = timing.ring
+				err := refine(&params)
+				if !errors.Is(err, unix.EINVAL) {
+					return l, params, err
+				}
 			}
 		}
 	}
-	offer := anyParams()
-	if err := refine(&offer); err != nil {
-		return layout{}, offer, fmt.Errorf("%w (%w)", ErrUnsuitable, err)
-	}
-	return layout{}, offer, fmt.Errorf("%w (it offers %v Hz, with %v channels)",
-		ErrUnsuitable, offer.intervals[intervalRate], offer.intervals[intervalChannels])
-}
-
-func (i interval) String() string {
-	if i.min == i.max {
-		return fmt.Sprint(i.min)
-	}
-	return fmt.Sprintf("%d to %d", i.min, i.max)
-}
-
-func (l layout) sampleSize() int {
-	if l.format == formatS32 {
-		return 4
-	}
-	return 2
-}
-
-func (l layout) frameSize() int { return l.channels * l.sampleSize() }
-
-// places returns where in a frame the top 16 bits of each channel are. In mono the two are the same.
-func (l layout) places() (left, right int) { return l.sampleSize() - 2, l.frameSize() - 2 }
-
-// unpack fills samples from as many frames.
-func (l layout) unpack(samples []int16, frames []byte, channel Channel) {
-	first, second := l.places()
-	switch channel {
-	case Both:
-	case Right:
-		first = second
-	default:
-		second = first
-	}
-	size := l.frameSize()
-	for i := range samples {
-		a := int16(binary.LittleEndian.Uint16(frames[i*size+first:]))
-		b := int16(binary.LittleEndian.Uint16(frames[i*size+second:]))
-		samples[i] = int16((int32(a) + int32(b)) >> 1)
-	}
-}
-
-// pack puts each sample on every channel of a frame. It leaves the low half of a 32-bit sample alone.
-func (l layout) pack(frames []byte, samples []int16) {
-	left, right := l.places()
-	size := l.frameSize()
-	for i, sample := range samples {
-		binary.LittleEndian.PutUint16(frames[i*size+left:], uint16(sample))
-		binary.LittleEndian.PutUint16(frames[i*size+right:], uint16(sample))
-	}
+	return layout{}, hwParams{}, ErrUnsuitable
 }

@@ -2,6 +2,7 @@ package alsa
 
 import (
 	"errors"
+	"fmt"
 	"os"
 
 	"golang.org/x/sys/unix"
@@ -43,4 +44,39 @@ func (c *Card) PCMDevices() (devices []PCMDevice, err error) {
 		found.Plays = has(streamPlayback)
 		devices = append(devices, found)
 	}
+}
+
+// PCMNode is the path of one direction of a device.
+func (c *Card) PCMNode(number int, direction Direction) string {
+	suffix := "p"
+	if direction == Capture {
+		suffix = "c"
+	}
+	return fmt.Sprintf("/dev/snd/pcmC%dD%d%s", c.Number, number, suffix)
+}
+
+// whyBusy is for a device that would not open. The kernel gives the same error for both causes.
+func (c *Card) whyBusy(number int, direction Direction) error {
+	f, err := os.Open(c.node)
+	if err != nil {
+		return ErrBusy
+	}
+	defer f.Close()
+	return causeOfBusy(number, direction, func(info *pcmInfo) error { return exchange(f, getPCMInfo, info) })
+}
+
+// causeOfBusy blames the card if nobody has the direction that it refused, while the other direction is in use.
+func causeOfBusy(number int, direction Direction, ask func(*pcmInfo) error) error {
+	refused := pcmInfo{device: uint32(number), stream: streamPlayback}
+	other := pcmInfo{device: uint32(number), stream: streamCapture}
+	if direction == Capture {
+		refused, other = other, refused
+	}
+	if ask(&refused) != nil || ask(&other) != nil {
+		return ErrBusy
+	}
+	if refused.free == refused.subdevices && other.free < other.subdevices {
+		return ErrHalfDuplex
+	}
+	return ErrBusy
 }
