@@ -32,7 +32,7 @@ func (a *Arbiter) follow(e event) {
 // isSilentKeeper reports whether the sender holds this radio's request, while no other talker's voice is
 // heard. A Taken alone is no voice, or stray ones would keep a queued radio from its turn.
 func (a *Arbiter) isSilentKeeper(from wire.SSRC) bool {
-	hearsVoice := a.hearsTalker() && a.within(a.cfg.Timers.fewFrames(), a.recovery.mediaAt)
+	hearsVoice := a.hearsTalker() && a.within(a.fewFramesOf(a.talkersPace()), a.recovery.mediaAt)
 	isKeeper := is(a.recovery.keeper, from) || is(a.recovery.queuedBy, from)
 	return isKeeper && !hearsVoice
 }
@@ -81,7 +81,7 @@ func (a *Arbiter) noteVoice(e event) {
 
 // hearsTalker reports whether this radio plays a talker that has been heard in the last few frames.
 func (a *Arbiter) hearsTalker() bool {
-	return a.rendering && a.within(a.cfg.Timers.fewFrames(), a.recovery.voiceAt)
+	return a.rendering && a.within(a.fewFramesOf(a.talkersPace()), a.recovery.voiceAt)
 }
 
 // isHigher reports whether messages have shown that p would pre-empt the other. RTP alone says nothing of rank.

@@ -12,7 +12,7 @@ import (
 
 // myTurn is when this radio gives the floor's holder up for dead. Each radio ahead of it gets a turn first.
 func (a *Arbiter) myTurn() time.Duration {
-	deadAt := a.recovery.aliveAt + a.cfg.Timers.deadTime()
+	deadAt := a.recovery.aliveAt + a.deadTimeOf(a.talkersPace())
 	return deadAt + a.cfg.Timers.turn()*time.Duration(a.ahead())
 }
 

@@ -43,6 +43,7 @@ type observed struct {
 	overlapSince wire.Optional[time.Duration] // since when it has talked beside the talker
 	unansweredAt wire.Optional[time.Duration] // its last Request or Granted, if no answer has been heard
 	helpedAt     wire.Optional[time.Duration] // when this radio last answered it, as a witness
+	pace         pace                         // of its RTP
 	withdrew     bool                         // it has said Release, and has not asked or talked since
 }
 
@@ -51,7 +52,7 @@ func (a *Arbiter) happened(span time.Duration, moment wire.Optional[time.Duratio
 	return moment.Present && a.within(span, moment.Value)
 }
 
-func (a *Arbiter) hearsVoiceOf(p peer) bool { return a.happened(a.cfg.Timers.fewFrames(), p.voiceAt) }
+func (a *Arbiter) hearsVoiceOf(p peer) bool { return a.happened(a.fewFramesOf(p.pace), p.voiceAt) }
 
 // witnessedTalker returns the talker, if this radio hears its voice. No message counts, since that may be hearsay.
 func (a *Arbiter) witnessedTalker() (talker peer, ok bool) {
@@ -98,7 +99,10 @@ func (a *Arbiter) watchVoice(from wire.SSRC) {
 		return // One stray packet does not make a talker.
 	}
 	t := a.cfg.Timers
-	goesOn := a.happened(t.deadTime(), p.voiceAt)
+	goesOn := a.happened(a.deadTimeOf(p.pace), p.voiceAt)
+	if goesOn {
+		p.pace.note(a.now - p.voiceAt.Value)
+	}
 	p.voiceAt, p.withdrew, p.helpedAt.Present = wire.Some(a.now), false, false
 	talker, hearsOne := a.witnessedTalker()
 	if !hearsOne || talker.SSRC == from {
