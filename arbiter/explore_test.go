@@ -9,10 +9,18 @@ import (
 	"time"
 
 	"fad/arbiter/wire"
+	"fad/internal/testkit/long"
 	"fad/queue"
 )
 
-var depth = flag.Int("depth", 5, "how many moves TestEveryOrder explores")
+var depth = flag.Int("depth", defaultDepth(), "how many moves TestEveryOrder explores")
+
+func defaultDepth() int {
+	if long.IsWanted() {
+		return 5
+	}
+	return 4
+}
 
 const (
 	ms   = time.Millisecond

@@ -11,6 +11,7 @@ import (
 	"fad/arbiter"
 	"fad/arbiter/wire"
 	"fad/internal/event"
+	"fad/internal/testkit/long"
 	"fad/internal/testkit/property"
 )
 
@@ -179,6 +180,7 @@ func TestSignallingStaysBoundedAndDiesDown(t *testing.T) {
 
 // One storm may go either way, since each message changes the draws that follow. The sum must not.
 func TestAMixedGroupDoesNoWorseThanAStandardOne(t *testing.T) {
+	long.Only(t, "the sum needs many storms")
 	var doubleTalk, deadAir [2]time.Duration
 	property.Check(t, func(t *rapid.T) {
 		sc := storm(t, true)

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"fad/internal/settings"
+	"fad/internal/testkit/long"
 )
 
 func parse(t testing.TB, text string) *Scenario {
@@ -104,6 +105,7 @@ func crowd(t testing.TB, radios int) *Scenario {
 }
 
 func TestSignallingDoesNotGrowWithTheGroup(t *testing.T) {
+	long.Only(t, "a large group is slow to simulate")
 	perBurst := func(s *Score) float64 { return float64(s.Messages) / float64(s.Bursts) }
 	small, large := scoreOf(crowd(t, 10)), scoreOf(crowd(t, 250))
 	if t.Logf("messages for each burst: %.1f, %.1f", perBurst(small), perBurst(large)); perBurst(large) > 1.5*perBurst(small) || large.DoubleTalkPercent() > 0.1 {

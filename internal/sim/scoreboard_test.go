@@ -14,6 +14,8 @@ import (
 	"testing"
 	"time"
 
+	"fad/internal/testkit/long"
+
 	"github.com/BurntSushi/toml"
 )
 
@@ -65,7 +67,10 @@ func scoreFrom(sc *Scenario, start time.Duration) *Score {
 // TestScoreboard prints the table of docs/recovery.md with -v.
 func TestScoreboard(t *testing.T) { holdToTargets(t, func(*Scenario) {}) }
 
-func TestScoreboardWithinARunningCall(t *testing.T) { holdToTargets(t, startCallFirst) }
+func TestScoreboardWithinARunningCall(t *testing.T) {
+	long.Only(t, "a second scoreboard is slow")
+	holdToTargets(t, startCallFirst)
+}
 
 // startCallFirst puts a press before the scenario that is long enough to set the call up.
 func startCallFirst(sc *Scenario) {
