@@ -68,7 +68,8 @@ func reject(m *wire.Message) wire.Reject {
 // inHasNoPermission takes a grant or a place that call control asked for. Only a fresh press uses it.
 func (p *Participant) inHasNoPermission(m *wire.Message) {
 	able := !p.floor.ReceiveOnly && !p.standby && !p.contact.lost
-	isLeftOver := p.now < p.stragglersUntil
+	isUpgrade := queue.CallTypeOf(m.Indicator.Value) > p.call
+	isLeftOver := p.now < p.stragglersUntil && !isUpgrade
 	switch {
 	case isLeftOver && (m.Type == wire.Granted || hasPlace(m)): // the Request may have overtaken the Release
 		p.sendRelease(false)
