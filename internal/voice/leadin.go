@@ -77,6 +77,9 @@ func (l *LeadIn) DiscardAfter(at time.Duration) {
 	l.frames = slices.DeleteFunc(l.frames, func(f Frame) bool { return f.EndedAt > at })
 }
 
+// Length is how much speech is kept.
+func (l *LeadIn) Length() time.Duration { return time.Duration(len(l.frames)) * l.cadence.Length }
+
 // IsEmpty reports whether all has been sent.
 func (l *LeadIn) IsEmpty() bool { return len(l.frames) == 0 }
 

@@ -26,8 +26,9 @@ import (
 const (
 	// answerHold is how long after a call for help a press still goes to its group.
 	answerHold = 5 * time.Second
-	// silentAfter is how long a talker may send nothing and keep the speaker. The floor waits far longer for a dead one.
-	silentAfter = 400 * time.Millisecond
+	// silentAfter is how long a talker may send no voice and keep the speaker. The floor waits far longer for a dead one.
+	// Opus sends a frame every 420 ms even in a pause.
+	silentAfter = 450 * time.Millisecond
 )
 
 // Closeness is how much a channel is the user's own.
@@ -73,13 +74,14 @@ type talker struct {
 	user     wire.UserID
 	isPlayed bool
 
-	heardAt     time.Duration
-	mutePackets int // keep-alives since the last voice
+	heardAt     time.Duration // its last voice
+	mutePackets int           // keep-alives since the last voice
 }
 
-func (t *talker) isSilent(now time.Duration) bool {
-	return now-t.heardAt >= silentAfter || t.mutePackets == mostMutePackets
-}
+func (t *talker) isSilent(now time.Duration) bool { return now-t.heardAt >= silentAfter }
+
+// mayBePlayed is false for a silent talker who has given way, until its voice is back.
+func (t *talker) mayBePlayed(now time.Duration) bool { return t.isPlayed || !t.isSilent(now) }
 
 // Hearing is what one radio plays.
 type Hearing struct {
@@ -156,7 +158,7 @@ func (h *Hearing) Choose() {
 	for i := range h.talkers {
 		t := &h.talkers[i]
 		c := claim{t.source, t.isSilent(now), t.source.urgency(), t.source.Call, t.isPlayed}
-		if first.source == nil || c.goesBefore(first) {
+		if t.mayBePlayed(now) && (first.source == nil || c.goesBefore(first)) {
 			first = c
 		}
 	}
@@ -168,7 +170,7 @@ func (h *Hearing) Choose() {
 	for i := range h.talkers {
 		if t := &h.talkers[i]; t.isPlayedWith(first, now) {
 			h.setPlayed(t, true)
-			h.noteHeard(t.source)
+			h.noteHeard(t)
 		}
 	}
 }
@@ -176,8 +178,8 @@ func (h *Hearing) Choose() {
 // isPlayedWith reports whether a talker is heard beside the one that goes first. A player may take only one stream.
 // So on a group's other floors a silent talker gives way, and on its other ports ordinary talk to a call for help.
 func (t *talker) isPlayedWith(first claim, now time.Duration) bool {
-	if t.source == first.source {
-		return true
+	if !t.mayBePlayed(now) || t.source == first.source {
+		return t.mayBePlayed(now)
 	}
 	areMulticast := t.source.Link.IsMulticast() && first.source.Link.IsMulticast()
 	isLessUrgent := areMulticast && t.source.Call < first.source.Call
@@ -201,7 +203,7 @@ func (h *Hearing) setPlayed(t *talker, on bool) {
 	} else {
 		h.driver.Report(e)
 		h.speaker.stop(t.ssrc)
-		h.noteHeard(t.source)
+		h.noteHeard(t)
 		t.source.trailsUntil = h.driver.Now() + voice.Trail
 	}
 }
@@ -214,11 +216,12 @@ func (h *Hearing) announce(c *Channel) {
 	}
 }
 
-func (h *Hearing) noteHeard(s *Source) {
+func (h *Hearing) noteHeard(t *talker) {
+	s := t.source
 	h.last, h.lastAt = s.Channel, h.driver.Now()
 	canBeAnswered := s.Channel.Closeness != Private && s.Link.Kind() != driver.BroadcastMedia
-	if canBeAnswered && s.urgency() != queue.Normal {
-		h.help, h.helpAt = s, h.driver.Now()
+	if canBeAnswered && s.urgency() != queue.Normal && t.heardAt >= h.helpAt {
+		h.help, h.helpAt = s, t.heardAt
 	}
 }
 

@@ -45,9 +45,9 @@ func (h *Hearing) Voice(s *Source, p *voice.Packet, datagram []byte) {
 	now, isPlayed := h.driver.Now(), false
 	if i := h.indexOf(s, p.SSRC()); i >= 0 {
 		t := &h.talkers[i]
-		t.heardAt, t.mutePackets = now, min(t.mutePackets+1, mostMutePackets)
+		t.mutePackets = min(t.mutePackets+1, mostMutePackets)
 		if !p.IsKeepAlive() {
-			t.mutePackets = 0
+			t.heardAt, t.mutePackets = now, 0
 		}
 		if !t.isPlayed { // it may have given way only for its silence
 			h.Choose()

@@ -35,7 +35,7 @@ func (p *Participant) SteadySince() (since time.Duration, steady bool) {
 	return p.contact.steadySince, p.Reaches() && !p.contact.askedAt.Present
 }
 
-// AnsweredAt returns when the server last answered.
+// AnsweredAt returns when the server last showed that it hears this radio. What it says to all does not.
 func (p *Participant) AnsweredAt() time.Duration { return p.contact.answeredAt }
 
 func (p *Participant) hasHeartbeat() bool { return p.Timers.Heartbeat > 0 }
@@ -54,7 +54,10 @@ func (p *Participant) noteNews(m *wire.Message) {
 	if c.lost {
 		c.steadySince = p.now
 	}
-	c.lost, c.answeredAt = false, p.now
+	c.lost = false
+	if isForAll := m.Type == wire.Idle || m.Type == wire.Taken || m.Type == wire.ReleaseMultiTalker; !isForAll {
+		c.answeredAt = p.now
+	}
 	p.awaitNews()
 }
 

@@ -172,7 +172,7 @@ func (p *Participant) takeRevoke(m *wire.Message) {
 	}
 	grantIsForgotten := why.Cause == wire.RevokeNoPermission
 	joinsQueue := isUrgent && why.Cause == wire.RevokePreempted && !p.noQueue // with cut-in, two would take turns for ever
-	outlastsServer := isUrgent && why.Cause == wire.RevokeNoResources
+	outlastsServer := why.Cause == wire.RevokeNoResources
 	if grantIsForgotten || joinsQueue || outlastsServer {
 		p.lapse()
 	}

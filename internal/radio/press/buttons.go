@@ -56,7 +56,7 @@ func (u *User) Down(s Source, to Destination) {
 		u.holds = append(u.holds, hold{Source: s, counts: true})
 		return
 	}
-	if !isForSameAudience {
+	if !isForSameAudience || last.wouldOverrun() {
 		last.giveWay()
 	}
 	if len(u.holds) == 0 {
@@ -70,6 +70,11 @@ func (u *User) Down(s Source, to Destination) {
 	u.holds = append(u.holds, hold{Source: s, counts: true})
 	u.Microphone.forgive()
 	u.begin(to)
+}
+
+// wouldOverrun reports whether a press is finishing, and has more speech left than talk time.
+func (p *Press) wouldOverrun() bool {
+	return p.phase == Finishing && p.talkTime.isUp(p.driver.Now()+p.speech.kept.Length())
 }
 
 // giveWay leaves nothing of a press behind for one that is meant for others.
@@ -88,7 +93,7 @@ func (u *User) begin(to Destination) {
 	last, p := u.press, u.newPress()
 	u.press, p.audience = p, to.Channel
 	if last.phase == Finishing {
-		p.phase, p.answer, p.speech, p.talkTime = Asking, last.answer, last.speech, last.talkTime
+		p.phase, p.answer, p.speech = Asking, last.answer, last.speech
 	}
 	if to.Channel != nil {
 		p.ask()
@@ -148,6 +153,11 @@ func (u *User) followButtons() {
 	if wasWaiting && p.phase == Idle { // the last cue told the user to wait
 		p.tell(dropped(p.hindrance()))
 	}
+}
+
+func (u *User) isOnlyLatched() bool {
+	isFinger := func(h hold) bool { return h.counts && !h.latched }
+	return slices.ContainsFunc(u.holds, hold.isLatched) && !slices.ContainsFunc(u.holds, isFinger)
 }
 
 // IsHolding reports whether any source is down.

@@ -119,6 +119,10 @@ func (u *User) Stall(length time.Duration) {
 	t.stop(max(u.driver.Now()-length, t.since))
 	u.press.closeMicrophone()
 	u.press.speech.discard()
+	const longStall = time.Second // after which a latch would open the microphone by surprise
+	if length >= longStall && u.isOnlyLatched() {
+		u.press.drop("the radio was held up")
+	}
 }
 
 // Speak takes a frame from the built-in microphone.

@@ -27,7 +27,7 @@ type ownAlert struct {
 
 func (c *Config) carriesAlerts() bool { return c.Calls.ID != "" && c.Calls.Permissions.Alert }
 
-// chooseCarrier takes the selected group, or else the last carrier, or else any group that can carry an alert.
+// chooseCarrier keeps the last carrier if it still can, or else takes the selected group, or else any that can.
 func (a *ownAlert) chooseCarrier(configs []Config, selected int) {
 	if !a.isOn {
 		return
@@ -35,7 +35,7 @@ func (a *ownAlert) chooseCarrier(configs []Config, selected int) {
 	last := slices.IndexFunc(configs, func(c Config) bool { return c.Name == a.carrier })
 	first := slices.IndexFunc(configs, func(c Config) bool { return c.carriesAlerts() })
 	a.carrier = ""
-	for _, n := range []int{selected, last, first} {
+	for _, n := range []int{last, selected, first} {
 		if n >= 0 && configs[n].carriesAlerts() {
 			a.carrier = configs[n].Name
 			return
@@ -43,48 +43,57 @@ func (a *ownAlert) chooseCarrier(configs []Config, selected int) {
 	}
 }
 
-func (a *ownAlert) needs(group string) bool { return group == a.carrier }
-
 // SetAlert raises or cancels the user's alert.
 func (s *Set) SetAlert(on bool) error {
+	selected := &s.selected.Config
+	hasStandIn := selected.Calls.ID == "" && slices.ContainsFunc(s.configs, func(c Config) bool { return c.carriesAlerts() })
 	switch {
 	case on == s.alert.isOn:
-	case on:
-		if err := s.selected.setAlert(true); err != nil {
-			return err
-		}
-		s.leaveCarrier()
-		s.alert = ownAlert{isOn: true, carrier: s.selected.Config.Name, raisedIn: []string{s.selected.Config.Name}}
-	default:
+	case !on:
 		for _, g := range s.running {
 			_ = g.setAlert(false) // only a group without call control refuses, and it has none to cancel
 		}
-		s.alert.isOn = false
+		s.alert.isOn, s.alert.raisedIn = false, nil
+	case selected.carriesAlerts():
+		s.replaceCarrier(selected.Name)
+		s.alert.isOn = true
+		s.carryAlert(false)
+	case hasStandIn:
+		s.alert.isOn = true
+		s.Arrange(s.configs, selected.Name)
+	default:
+		return s.selected.setAlert(true) // which says why not
 	}
 	return nil
 }
 
-// isCarrierDone reports whether a carrier has sent the last cancel.
-func (s *Set) isCarrierDone() bool {
-	if s.alert.isOn || s.alert.carrier == "" {
-		return false
+// followCarrier hands the alert to the selected group once that is on the air, and lets a carrier go that has sent
+// its last cancel.
+func (s *Set) followCarrier() {
+	carrier, selected := s.Named(s.alert.carrier), s.selected
+	switch {
+	case s.alert.isOn:
+		if carrier != selected && selected.Config.carriesAlerts() && selected.mesh.signalling.IsUp() {
+			s.replaceCarrier(selected.Config.Name)
+		}
+	case carrier == nil || carrier.mesh.calls == nil:
+		s.replaceCarrier("")
+	case !carrier.mesh.calls.IsCancelling() && !carrier.IsTaken() && carrier.Floor().IsIdle():
+		s.replaceCarrier("")
 	}
-	g := s.Named(s.alert.carrier)
-	return g == nil || g.mesh.calls == nil || !g.mesh.calls.IsCancelling()
 }
 
-// leaveCarrier stops a group that ran only for an alert which is over.
-func (s *Set) leaveCarrier() {
+// replaceCarrier stops a group that ran only for the alert's sake.
+func (s *Set) replaceCarrier(name string) {
 	g := s.Named(s.alert.carrier)
-	s.alert.carrier = ""
+	s.alert.carrier = name
 	if g != nil && g != s.selected && !g.Config.Scan {
 		g.leave(Changed)
 		s.running = slices.DeleteFunc(s.running, func(other *Group) bool { return other == g })
 	}
 }
 
-// carryAlert raises the alert in a carrier that is new, and in groups that a reload has started afresh.
-// The user is told if that is not the selected group.
+// carryAlert raises the alert in groups that have just started. The user is told if the selected one cannot carry it.
 func (s *Set) carryAlert(isNewSelection bool) {
 	if !s.alert.isOn {
 		return
@@ -97,15 +106,16 @@ func (s *Set) carryAlert(isNewSelection bool) {
 	was := s.alert.raisedIn
 	s.alert.raisedIn = nil
 	for _, g := range s.running {
-		isWanted := g == carrier || slices.Contains(was, g.Config.Name)
+		isWanted := g == carrier || g == s.selected || slices.Contains(was, g.Config.Name)
 		if isWanted && g.setAlert(true) == nil {
 			s.alert.raisedIn = append(s.alert.raisedIn, g.Config.Name)
 		}
 	}
-	if isNewSelection && carrier != s.selected {
+	if isNewSelection && !s.selected.Config.carriesAlerts() {
 		reason := "it stays in this group, since the selected one cannot carry it"
 		d.Report(event.Event{Kind: event.OwnAlert, On: new(true), Group: carrier.Config.Name, Position: s.selected.heard.Place, Reason: reason})
 	}
+	s.followCarrier()
 }
 
 func (s *Set) alertProblem() string {
@@ -115,7 +125,7 @@ func (s *Set) alertProblem() string {
 	case s.alert.carrier == "":
 		return "this user's alert is not sent: no group has a group_id and permits alerts"
 	}
-	return "this user's alert goes to the group " + s.alert.carrier + ", since the selected group has no group_id or does not permit alerts"
+	return "this user's alert goes to the group " + s.alert.carrier + ", since the selected group has no group_id or no link, or does not permit alerts"
 }
 
 // AlertGroup is the group that carries the user's alert, or empty.

@@ -47,9 +47,11 @@ func (s *server) chooseMode(seat *channel.Seat, mesh *channel.Floor, urgency que
 	isPatienceOver := s.patience.Rings(now)
 	if !s.isInUse {
 		returnAt := s.returnAt(seat, mesh)
-		mayChoose := s.urgentSince.Present && now < s.urgentSince.Value+urgentChoice
-		if mayChoose && s.participant.Reaches() || returnAt.Rings(now) {
+		if s.servesUrgentRequest(mesh) || returnAt.Rings(now) {
 			s.changeMode(seat, participant.Return, participant.OnNetwork)
+			if s.urgentSince.Present {
+				s.patience = alarm.At(now + urgentPatience)
+			}
 		}
 		return
 	}
@@ -62,6 +64,14 @@ func (s *server) chooseMode(seat *channel.Seat, mesh *channel.Floor, urgency que
 	if !s.participant.Reaches() {
 		s.fallBack(seat)
 	}
+}
+
+// servesUrgentRequest takes a user who already talks off the mesh only for a server that has shown that it hears.
+func (s *server) servesUrgentRequest(mesh *channel.Floor) bool {
+	since := s.urgentSince.Value
+	mayChoose := s.urgentSince.Present && s.station.Now() < since+urgentChoice
+	isWorthIt := mesh.State() != arbiter.HasPermission || s.participant.AnsweredAt() > since
+	return mayChoose && s.participant.Reaches() && isWorthIt
 }
 
 // isStarting reports whether the server's sockets are being opened, so that it has had no chance yet.

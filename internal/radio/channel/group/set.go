@@ -59,7 +59,7 @@ func (s *Set) Arrange(configs []Config, selected string) {
 	number := max(slices.IndexFunc(configs, func(c Config) bool { return c.Name == selected }), 0)
 	s.configs = configs
 	s.alert.chooseCarrier(configs, number)
-	isWanted := func(n int) bool { return n == number || configs[n].Scan || s.alert.needs(configs[n].Name) }
+	isWanted := func(n int) bool { return n == number || configs[n].Scan || configs[n].Name == s.alert.carrier }
 
 	was := s.selected
 	s.running = slices.DeleteFunc(s.running, func(g *Group) bool {
@@ -161,9 +161,7 @@ func (s *Set) Expire() {
 	for _, g := range s.running {
 		g.expire()
 	}
-	if s.isCarrierDone() {
-		s.leaveCarrier()
-	}
+	s.followCarrier()
 	s.remindOfAlerts()
 }
 
@@ -179,6 +177,7 @@ func (s *Set) FollowLinks() {
 	for _, g := range s.running {
 		g.followLinks()
 	}
+	s.followCarrier()
 }
 
 // The groups are also what a private call knows of the air.
