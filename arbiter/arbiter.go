@@ -41,6 +41,7 @@ type Arbiter struct {
 	queue         queue.Queue
 	peers         peers
 	recovery      recovery
+	poll          poll
 }
 
 // New returns a radio in start-stop, which takes part once it is given Join. Its SSRC should be random.
@@ -59,7 +60,7 @@ func (a *Arbiter) Step(now time.Duration, in Input) []Effect {
 	case Leave:
 		a.leave()
 	case Press:
-		a.press()
+		a.press(in.Neighbours)
 	case Release:
 		a.release()
 	case Withdraw:
@@ -144,6 +145,7 @@ func (a *Arbiter) handleByTable(e event) {
 func (a *Arbiter) join() {
 	if !a.joined {
 		a.joined = true
+		a.startListening()
 		a.enterAsListener()
 	}
 }
@@ -161,22 +163,22 @@ func (a *Arbiter) leave() {
 	a.enterStartStop()
 }
 
-func (a *Arbiter) press() {
+func (a *Arbiter) press(neighbours []wire.SSRC) {
 	if !a.button {
 		a.button, a.timedOut = true, false
-		a.ask()
+		a.ask(neighbours...)
 	}
 }
 
 // ask requests the floor, or tells the user why this radio cannot.
-func (a *Arbiter) ask() {
+func (a *Arbiter) ask(neighbours ...wire.SSRC) {
 	switch {
 	case a.cfg.ReceiveOnly || !a.mayTalk(a.cfg.User):
 		a.emit(Notice{Kind: Denied, Reject: wire.Reject{Cause: wire.DenyReceiveOnly}})
 	case !a.joined:
 		a.emit(Notice{Kind: Denied, Reject: wire.Reject{Cause: wire.DenyNoResources, Phrase: "no link"}})
 	default:
-		a.handle(event{trigger: userPresses})
+		a.handle(event{trigger: userPresses, neighbours: neighbours})
 	}
 }
 

@@ -45,6 +45,7 @@ const (
 	gotPassedRequest
 	gotPassedRelease
 	gotFloorIsFree
+	gotClear
 )
 
 // event is a trigger with its sender. Message is nil unless a floor message caused it.
@@ -52,6 +53,8 @@ type event struct {
 	trigger trigger
 	from    wire.SSRC
 	*wire.Message
+
+	neighbours []wire.SSRC // with userPresses
 }
 
 // receive turns a message into an event, and learns what it says of other radios.
@@ -68,7 +71,8 @@ func (a *Arbiter) receive(m *wire.Message) {
 	case wire.Request:
 		e.trigger = gotRequest
 		a.learn(a.requestIn(m), true)
-		a.remember(m.Sender).asks = true
+		asker := a.remember(m.Sender)
+		asker.asks, asker.askedAt = true, a.now
 	case wire.Taken:
 		e.trigger = gotTaken
 		e.from = cmp.Or(m.Subject.Value, m.Sender) // A field names the talker (clause 7.2.3.3.6).
@@ -100,6 +104,11 @@ func (a *Arbiter) receive(m *wire.Message) {
 		} else {
 			e.trigger = positionToAnother
 		}
+	case wire.Idle:
+		if !hasTrack(m, answerType) {
+			return
+		}
+		e.trigger = gotClear
 	default:
 		return // The other types are used only on-network.
 	}

@@ -35,6 +35,9 @@ type trio struct {
 	flying  []flight
 	history [3]uint64 // of each radio's inputs, which decide all else
 	moves   []string
+
+	neighbours   [3][]wire.SSRC // whom each radio polls
+	firstTimeout time.Duration  // until then, only answers can give a radio the floor
 }
 
 type flight struct {
@@ -51,6 +54,7 @@ func (w *trio) clone() *trio {
 	for i := range c.radios {
 		a := &c.radios[i]
 		a.effects, a.queue, a.recovery.line = nil, slices.Clone(a.queue), slices.Clone(a.recovery.line)
+		a.poll.awaited = slices.Clone(a.poll.awaited)
 	}
 	return &c
 }
@@ -112,11 +116,15 @@ func (w *trio) lossy(length time.Duration) {
 }
 
 func (w *trio) toggle(i int) {
-	w.step(i, Input{Kind: map[bool]InputKind{false: Press, true: Release}[w.radios[i].button]}, 0)
+	w.step(i, Input{Kind: map[bool]InputKind{false: Press, true: Release}[w.radios[i].button], Neighbours: w.neighbours[i]}, 0)
 }
 
 // fault loses what is still on its way, and says what a clean channel then fails to mend.
 func (w *trio) fault() string {
+	first := slices.Index(w.mics[:], true)
+	if w.now < w.firstTimeout && slices.Contains(w.mics[first+1:], true) {
+		return "answers have let two talk"
+	}
 	w.flying = nil
 	w.clean(800 * ms)
 	for range w.radios {
@@ -170,6 +178,12 @@ func explore(t *testing.T, w *trio, left int, seen map[[3]uint64]int) {
 	}
 }
 
+// acquaint lets the radios listen for long enough to poll, and to answer.
+func (w *trio) acquaint(neighbours [3][]wire.SSRC) {
+	w.clean(400 * ms)
+	w.neighbours, w.firstTimeout = neighbours, w.now+120*ms
+}
+
 // TestEveryOrder tries each sequence of presses, releases, time and deliveries, from the moments where it matters most.
 func TestEveryOrder(t *testing.T) {
 	queued := func(w *trio) {
@@ -178,8 +192,11 @@ func TestEveryOrder(t *testing.T) {
 			w.clean(200 * ms)
 		}
 	}
+	all, ends := [3][]wire.SSRC{{2, 3}, {1, 3}, {1, 2}}, [3][]wire.SSRC{{2}, {1, 3}, {2}}
 	for name, opening := range map[string]func(*trio){
 		"three contend": func(w *trio) { w.toggle(0); w.toggle(1); w.toggle(2); w.lossy(80 * ms) },
+		"a poll":        func(w *trio) { w.acquaint(all); w.toggle(0); w.deliver(0) },
+		"two poll one":  func(w *trio) { w.acquaint(ends); w.toggle(0); w.toggle(2) },
 		"two talk":      func(w *trio) { w.toggle(0); w.toggle(1); w.lossy(200 * ms) },
 		"three talk":    func(w *trio) { w.toggle(0); w.toggle(1); w.toggle(2); w.lossy(200 * ms) },
 		"a handover":    func(w *trio) { queued(w); w.toggle(0) },

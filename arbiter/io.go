@@ -13,6 +13,9 @@ type Input struct {
 	Timers  *Timers        // with SetTimers
 	Call    queue.CallType // with SetCall, SetCallType, StartOriginating and StartTerminating
 
+	// With Press: every radio in range, if all are known. A free floor is taken once each has said that it is clear.
+	Neighbours []wire.SSRC
+
 	// With StartOriginating and StartTerminating:
 	Originator wire.UserID // makes the call a broadcast, in which this user alone talks
 	Pressed    bool        // the button is down, and its user wants the floor

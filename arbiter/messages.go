@@ -23,7 +23,7 @@ func (a *Arbiter) send(m wire.Message, call queue.CallType) {
 func (a *Arbiter) sendRequest() {
 	a.recovery.askedAt = a.now
 	priority := a.me().Rank.Priority
-	a.send(wire.Message{Type: wire.Request, User: a.cfg.User, Priority: wire.Some(priority)}, a.marking())
+	a.send(wire.Message{Type: wire.Request, User: a.cfg.User, Priority: wire.Some(priority), Track: a.question()}, a.marking())
 }
 
 // sendRelease says "normal call" whatever the call's type, and has no indicator in a broadcast (clause 7.2.3.5.5).

@@ -14,6 +14,7 @@ type peer struct {
 	ranked bool // its priority is known
 	asks   bool // it has sent a Request, and no Taken or Release since
 
+	askedAt    time.Duration                // when its last Request came
 	rivalSince time.Duration                // when it began to talk over this radio
 	rivalAt    wire.Optional[time.Duration] // when it last did so
 	refusedAt  wire.Optional[time.Duration] // when this radio last refused its Request

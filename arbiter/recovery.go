@@ -87,7 +87,7 @@ func (a *Arbiter) handleWithRecovery(e event) {
 	}
 	a.watch(e)
 	a.overhear(e)
-	if taken := a.heedWitness(e) || a.applyRules(e); !taken {
+	if taken := a.followPoll(e) || a.heedWitness(e) || a.applyRules(e); !taken {
 		a.handleByTable(e)
 	}
 	if a.state != stateBefore || a.arbitrator != arbitratorBefore || e.trigger == callStarted {

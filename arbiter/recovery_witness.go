@@ -66,7 +66,7 @@ func (a *Arbiter) watch(e event) {
 	case gotMedia:
 		a.watchVoice(e.from)
 	case gotRequest:
-		a.watchRequest(a.remember(e.from))
+		a.watchRequest(e)
 	case grantedToMe, grantedToAnother:
 		a.watchGranted(e)
 	case gotRelease:
@@ -121,7 +121,8 @@ func (a *Arbiter) watchVoice(from wire.SSRC) {
 }
 
 // watchRequest notices a Request that the talker does not answer.
-func (a *Arbiter) watchRequest(asker *peer) {
+func (a *Arbiter) watchRequest(e event) {
+	asker := a.remember(e.from)
 	asker.withdrew = false
 	talker, hearsOne := a.witnessedTalker()
 	isChallenge := a.hearsVoiceOf(*asker)
@@ -138,6 +139,9 @@ func (a *Arbiter) watchRequest(asker *peer) {
 	switch {
 	case a.isWitnessFor(*asker):
 		a.owe(why, asker.SSRC, a.now)
+	case hasTrack(e.Message, questionType):
+		// Only a radio that hears no talker polls. If it does not know this one, it may talk before it would repeat.
+		a.owe(why, asker.SSRC, a.now+a.holdBack(asker.SSRC))
 	case a.recovery.line.Position(asker.Request) > 0 && !t.isSlow():
 		// A queued radio's Request is a repeat already. The talker gets a frame to answer it, if that can be enough.
 		a.owe(why, asker.SSRC, a.now+t.Frame()+a.holdBack(asker.SSRC))

@@ -17,6 +17,7 @@ func (a *Arbiter) resume() {
 	}
 	wasAsking := a.Asking()
 	a.recovery = blankRecovery()
+	a.startListening()
 	a.enterSilence()
 	if wasAsking {
 		a.handle(event{trigger: userPresses})

@@ -60,6 +60,7 @@ func (a *Arbiter) startSession(in Input) {
 	}
 	a.session = session{callType: in.Call, originator: in.Originator}
 	a.joined = true
+	a.startListening()
 }
 
 // stopSession is clause 7.2.3.9.2.

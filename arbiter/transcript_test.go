@@ -52,7 +52,9 @@ func newStage(t *testing.T, record transcript.Printer, recovery bool) func(trans
 
 func (s *stage) carry(p sim.Packet, to *sim.Radio, arrive func(time.Duration)) {
 	what := "voice"
-	if p.Kind == keyed.Floor {
+	if p.Link == driver.Reports {
+		what = "report"
+	} else if p.Kind == keyed.Floor {
 		messages, _ := wire.Decode(p.Bytes)
 		what = messages[0].Type.String()
 	}
@@ -77,9 +79,12 @@ func (s *stage) do(c transcript.Command) {
 	case "radio":
 		cfg := configOf(c)
 		cfg.Recovery = c.Flag("recovery", s.recovery)
+		presence := c.Flag("presence", false)
 		for _, name := range c.Args {
 			cfg.User = wire.UserID(name)
-			w.Add(name, cfg).Boot(wire.SSRC(len(w.Radios)))
+			r := w.Add(name, cfg)
+			r.Group().Presence = presence
+			r.Boot(wire.SSRC(len(w.Radios)))
 		}
 	case "wait":
 		w.RunUntil(w.Now() + c.Duration())

@@ -18,6 +18,9 @@ func (a *Arbiter) enter(state State) {
 	if !requestStands {
 		a.stopWaiting()
 	}
+	if state != PendingRequest {
+		a.closePoll()
+	}
 	was := a.state
 	if state == was {
 		return
@@ -92,6 +95,7 @@ func (a *Arbiter) enterPendingGranted(grantee queue.Request) {
 	a.queue.Remove(grantee)
 	a.grantee, a.sent = grantee, 0
 	a.repeatGranted()
+	a.secureHandover()
 }
 
 // takeFloor ends a request that nobody answered.

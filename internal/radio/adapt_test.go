@@ -29,7 +29,8 @@ func TestTimersStretchWithinABoundAndShrinkAgain(t *testing.T) {
 		}
 	}
 	present := func(r *sim.Radio) { r.Group().Presence = true }
-	a, fixed := g.radio("a", present, func(r *sim.Radio) { r.Config.Adapt = true }), g.radio("fixed", present)
+	neverSaysClear := func(r *sim.Radio) { r.Group().Floor.Recovery = false } // so that the timers decide
+	a, fixed := g.radio("a", present, func(r *sim.Radio) { r.Config.Adapt = true }), g.radio("fixed", present, neverSaysClear)
 	for _, c := range []struct{ oneWay, want time.Duration }{{10 * ms, 120 * ms}, {100 * ms, 250 * ms}, {900 * ms, 625 * ms}, {10 * ms, 120 * ms}} {
 		oneWay = c.oneWay
 		g.wait(time.Minute)

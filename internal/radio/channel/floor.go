@@ -33,8 +33,9 @@ type Floor struct {
 	Roster     *presence.Roster // that learns from the link's packets, if any
 	Broadcasts bool             // this radio's messages are marked as a broadcast's
 
-	station *Station
-	seat    *Seat // while the user is on this floor
+	station      *Station
+	seat         *Seat         // while the user is on this floor
+	listensSince time.Duration // without a break
 	control
 
 	packet  voice.Packet // reused, so that parsing allocates nothing
@@ -150,7 +151,7 @@ func (f *Floor) Step(in arbiter.Input) {
 		f.Step(arbiter.Input{Kind: arbiter.Renumber, SSRC: ssrc})
 	}
 	var grantee wire.Optional[wire.SSRC]
-	for _, effect := range f.machine.Step(f.station.Now(), in) {
+	for _, effect := range f.machine.Step(f.station.Now(), f.withNeighbours(in)) {
 		switch e := effect.(type) {
 		case arbiter.Send:
 			f.send(&e.Message)

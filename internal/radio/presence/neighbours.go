@@ -1,0 +1,22 @@
+package presence
+
+import (
+	"time"
+
+	"fad/arbiter/wire"
+)
+
+// Neighbours lists the radios in range, for a radio that has listened without a break since that time.
+// It lists none unless each has had its turn to report, and all that are known are fad radios that do report.
+func (r *Roster) Neighbours(now, listensSince time.Duration) (neighbours []wire.SSRC) {
+	hasHeardAll := now-listensSince >= max(longestInterval, time.Duration(r.size)*longestSlot)
+	if r.activity == Offline || !hasHeardAll || !r.silenceIsTelling(now) {
+		return nil
+	}
+	for _, p := range r.peers {
+		if r.isInRange(now, p) {
+			neighbours = append(neighbours, p.ssrc)
+		}
+	}
+	return neighbours
+}
