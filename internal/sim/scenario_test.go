@@ -104,10 +104,11 @@ func crowd(t testing.TB, radios int) *Scenario {
 	return parse(t, fmt.Sprintf("duration = '5m'\nchannel.loss = 0.1\nload = {radios = %d, idle = '%ds'}", radios, 5*radios))
 }
 
+// The smaller group is already too large for polls, whose answers would hide any growth.
 func TestSignallingDoesNotGrowWithTheGroup(t *testing.T) {
 	long.Only(t, "a large group is slow to simulate")
 	perBurst := func(s *Score) float64 { return float64(s.Messages) / float64(s.Bursts) }
-	small, large := scoreOf(crowd(t, 10)), scoreOf(crowd(t, 250))
+	small, large := scoreOf(crowd(t, 20)), scoreOf(crowd(t, 250))
 	if t.Logf("messages for each burst: %.1f, %.1f", perBurst(small), perBurst(large)); perBurst(large) > 1.5*perBurst(small) || large.DoubleTalkPercent() > 0.1 {
 		t.Errorf("250 radios: %+v", large)
 	}
