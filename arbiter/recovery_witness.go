@@ -160,7 +160,7 @@ func (a *Arbiter) watchGranted(e event) {
 	if p := a.peers.find(grantee.SSRC); p != nil {
 		p.helpedAt = grantee.helpedAt // It may not hear this answer, so each repeat is passed on until it talks.
 	}
-	if grantee.SSRC == a.ssrc && isPassedID(e.User) {
+	if grantee.SSRC == a.ssrc && isPassedID(e.User) && a.state != HasPermission {
 		// A talker without this rule has granted the copy. Its listeners must not wait for this radio's voice.
 		a.sendPassedRelease(a.me())
 	}
