@@ -170,3 +170,14 @@ func TestACallMustBeSetUpBeforeAnswersHelp(t *testing.T) {
 		t.Errorf("the press that sets the call up takes %v, and a later one %v", first, later)
 	}
 }
+
+func TestARadioThatOnlyScansTheGroupAnswers(t *testing.T) {
+	p := parse(t, `duration = "11s"
+group = [{name = "ops", scan = true}, {name = "yard"}]
+radio = [{name = "a", groups = ["ops"]}, {name = "b", groups = ["yard", "ops"]}]
+event = [{at = "10s", do = "press", radio = "a"}]`).Start()
+	p.RunUntil(acquainted + 20*ms)
+	if a := p.byName["a"]; !a.Mic {
+		t.Errorf("after a round trip, the asker is in %s", a.Floor().State)
+	}
+}
