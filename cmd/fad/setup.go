@@ -3,8 +3,10 @@ package main
 import (
 	"os"
 	"os/signal"
+	"strconv"
 	"syscall"
 
+	"fad/arbiter/wire"
 	"fad/internal/setup"
 )
 
@@ -18,6 +20,11 @@ func runSetup(f *flags) (err error) {
 	f.StringVar(&o.Socket, "socket", "", "the `PATH` of the control socket")
 	f.StringVar(&o.Card, "card", "", "the sound card's `ID`, or none (default: the only card with a microphone)")
 	f.StringVar(&o.PlaybackCard, "playback-card", "", "the `ID` of the speaker's card, if that is another one")
+	f.BoolFunc("noise-suppression", "take noise out of the microphone's sound", func(text string) error {
+		isOn, err := strconv.ParseBool(text)
+		o.NoiseSuppression = wire.Some(isOn)
+		return err
+	})
 	f.StringVar(&o.Button, "button", "", "the talk `BUTTON`: "+setup.ButtonForms)
 	f.BoolVar(&o.Toggle, "toggle", false, "one click of the button starts talking, and the next ends it")
 	f.StringVar(&o.Key, "key", "", "the group's key: new, none, or a `FILE` to copy (default: the key that the radio has, or none)")

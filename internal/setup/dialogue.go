@@ -19,6 +19,10 @@ var (
 	errNoAnswer    = errors.New("the input ended before the last answer, so nothing was changed; --yes asks no questions")
 )
 
+func endsDialogue(err error) bool {
+	return errors.Is(err, errInterrupted) || errors.Is(err, errNoAnswer)
+}
+
 // dialogue is the talk with the user.
 type dialogue struct {
 	stop        <-chan struct{}
@@ -120,10 +124,11 @@ func (d *dialogue) settle(q question) error {
 		if answer == "" {
 			return UsageError{fmt.Errorf("%s is missing, and setup does not guess. There are:%s", q.flag, q.list())}
 		}
-		if err := q.accept(answer); err != nil {
-			return UsageError{fmt.Errorf("%s: %w%s", q.flag, err, q.list())}
+		err := q.accept(answer)
+		if err == nil || endsDialogue(err) {
+			return err
 		}
-		return nil
+		return UsageError{fmt.Errorf("%s: %w%s", q.flag, err, q.list())}
 	}
 	d.say("")
 	if q.intro != "" {
@@ -146,7 +151,7 @@ func (d *dialogue) settle(q question) error {
 			continue
 		}
 		err = q.accept(answer)
-		if err == nil || errors.Is(err, errInterrupted) || errors.Is(err, errNoAnswer) {
+		if err == nil || endsDialogue(err) {
 			return err
 		}
 		d.say("%v", err)

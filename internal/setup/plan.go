@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"fad/arbiter/wire"
+	"fad/hw/alsa"
 	"fad/internal/settings"
 	"fad/internal/voice"
 )
@@ -20,6 +21,7 @@ type plan struct {
 	link, socket        string
 	address             netip.Addr
 	microphone, speaker *soundDevice // both or neither
+	suppressesNoise     bool
 	button              *button
 	key                 groupKey
 }
@@ -79,22 +81,49 @@ func (p *plan) writeSound(t *configText) {
 		return
 	}
 	t.table("The microphone and the speaker.", "[audio]")
-	p.microphone.writeCard(t, "")
-	if p.microphone.number != 0 {
-		t.line(fmt.Sprint("device = ", p.microphone.number), "")
-	}
-	if p.speaker.card.ID != p.microphone.card.ID {
-		p.speaker.writeCard(t, "playback_")
-	}
-	if p.speaker.number != 0 || p.microphone.number != 0 {
-		t.line(fmt.Sprint("playback_device = ", p.speaker.number), "")
-	}
+	p.writeMicrophone(t)
+	p.writeSpeaker(t)
+	t.line("auto_gain = true", "evens out a microphone that is too quiet or too loud")
+	t.line(fmt.Sprint("noise_suppression = ", p.suppressesNoise), "for loud places")
 	if control := p.microphone.microphoneSwitch(); control != "" {
 		t.table("The card's microphone is switched on only while you talk.", "[[output]]")
 		t.quoted("signal", "capture", "")
 		p.microphone.writeCard(t, "")
 		t.quoted("control", control, "")
 	}
+}
+
+func (p *plan) writeMicrophone(t *configText) {
+	if p.microphone.command != nil {
+		t.line(commandLine(alsa.Capture, p.microphone.command), "")
+		return
+	}
+	p.microphone.writeCard(t, "")
+	if p.microphone.number != 0 {
+		t.line(fmt.Sprint("device = ", p.microphone.number), "")
+	}
+}
+
+func (p *plan) writeSpeaker(t *configText) {
+	if p.speaker.command != nil {
+		t.line(commandLine(alsa.Playback, p.speaker.command), "")
+		return
+	}
+	isCardNamed := p.speaker.card.ID == p.microphone.card.ID && p.microphone.command == nil
+	if !isCardNamed {
+		p.speaker.writeCard(t, "playback_")
+	}
+	if p.speaker.number != 0 || p.microphone.number != 0 {
+		t.line(fmt.Sprint("playback_device = ", p.speaker.number), "")
+	}
+}
+
+func commandLine(direction alsa.Direction, command []string) string {
+	var words []string
+	for _, word := range command {
+		words = append(words, settings.Quote(word))
+	}
+	return fmt.Sprintf("%s_command = [%s]", strings.ToLower(string(direction)), strings.Join(words, ", "))
 }
 
 func (d *soundDevice) writeCard(t *configText, prefix string) {

@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"fad/arbiter/wire"
 	"fad/config"
 	"fad/internal/schema"
 	"fad/internal/settings"
@@ -29,6 +30,7 @@ type Options struct {
 	Button                           string
 	Toggle                           bool
 	Key                              string
+	NoiseSuppression                 wire.Optional[bool]
 }
 
 // UsageError is a flag that is wrong or missing.
@@ -38,14 +40,16 @@ type UsageError struct{ error }
 type session struct {
 	Options
 	*dialogue
+	open opener
 	plan plan
 }
 
 // Run asks what the options leave open, and writes the config. It stops when the context or the input ends.
 func Run(ctx context.Context, options Options, in *os.File, out io.Writer) error {
-	s := &session{Options: options, dialogue: newDialogue(ctx, in, out, options.Yes)}
+	s := &session{Options: options, dialogue: newDialogue(ctx, in, out, options.Yes), open: openCard}
 	steps := []func() error{
-		s.checkTarget, s.chooseInterface, s.chooseUser, s.chooseAddress, s.chooseSound, s.chooseButton, s.chooseKey, s.save,
+		s.checkTarget, s.chooseInterface, s.chooseUser, s.chooseAddress, s.chooseSound, s.chooseButton, s.chooseKey,
+		s.chooseNoiseSuppression, s.save,
 	}
 	for _, step := range steps {
 		if err := step(); err != nil {

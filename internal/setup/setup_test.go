@@ -39,7 +39,7 @@ func TestTheCardsThatWereChosenAreThoseInTheConfig(t *testing.T) {
 	}
 	headset := soundDevice{card: alsa.Card{ID: "Set", Name: "USB\nheadset", Controls: []string{"Mic Capture Switch"}}}
 	twin := soundDevice{card: alsa.Card{ID: "Set_1", Port: "usb-1.2", Twins: []string{"Set"}}}
-	microphone, jack := soundDevice{alsa.Card{ID: "Mic"}, 2}, soundDevice{card: alsa.Card{ID: "Jack"}}
+	microphone, jack := soundDevice{card: alsa.Card{ID: "Mic"}, number: 2}, soundDevice{card: alsa.Card{ID: "Jack"}}
 	for name, c := range map[string]struct {
 		card                  string
 		microphones, speakers []soundDevice
@@ -51,7 +51,7 @@ func TestTheCardsThatWereChosenAreThoseInTheConfig(t *testing.T) {
 		"one of two of a model":             {"Set_1", []soundDevice{headset, twin}, []soundDevice{headset, twin}, alsa.Selector{Port: "usb-1.2"}, alsa.Selector{Port: "usb-1.2"}, 0, 0},
 		"no microphone":                     {speakers: []soundDevice{jack}},
 	} {
-		s := &session{Options: Options{Card: c.card}, dialogue: &dialogue{out: io.Discard, asksNothing: true}}
+		s := &session{Options: Options{Card: c.card}, open: new(fakeCards).open, dialogue: &dialogue{out: io.Discard, asksNothing: true}}
 		if err := s.chooseAmong(c.microphones, c.speakers); err != nil {
 			t.Fatal(name, err)
 		}
@@ -61,7 +61,7 @@ func TestTheCardsThatWereChosenAreThoseInTheConfig(t *testing.T) {
 			t.Errorf("%s:\n%s", name, s.plan.text())
 		}
 	}
-	s := &session{dialogue: &dialogue{out: io.Discard, asksNothing: true}}
+	s := &session{open: new(fakeCards).open, dialogue: &dialogue{out: io.Discard, asksNothing: true}}
 	if err := s.chooseAmong([]soundDevice{headset, twin}, nil); err == nil || !strings.Contains(err.Error(), "Set_1") {
 		t.Errorf("of two microphones, one was guessed: %v", err)
 	}

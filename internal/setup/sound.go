@@ -12,8 +12,9 @@ import (
 
 // soundDevice is a card's first device that records, or its first that plays.
 type soundDevice struct {
-	card   alsa.Card
-	number int
+	card    alsa.Card
+	number  int
+	command []string // set if the radio cannot open the device by itself
 }
 
 func (s *session) chooseSound() error {
@@ -37,25 +38,22 @@ func findSound() (microphones, speakers []soundDevice, unreadable error) {
 		devices, err := card.PCMDevices()
 		unreadable = errors.Join(unreadable, err)
 		if i := slices.IndexFunc(devices, func(d alsa.PCMDevice) bool { return d.Records }); i >= 0 {
-			microphones = append(microphones, soundDevice{card, devices[i].Number})
+			microphones = append(microphones, soundDevice{card: card, number: devices[i].Number})
 		}
 		if i := slices.IndexFunc(devices, func(d alsa.PCMDevice) bool { return d.Plays }); i >= 0 {
-			speakers = append(speakers, soundDevice{card, devices[i].Number})
+			speakers = append(speakers, soundDevice{card: card, number: devices[i].Number})
 		}
 	}
 	return microphones, speakers, unreadable
 }
 
 func (s *session) chooseAmong(microphones, speakers []soundDevice) (err error) {
-	s.plan.microphone, err = s.chooseCard("--card", s.Card, "microphone", microphones)
+	s.plan.microphone, err = s.chooseCard("--card", s.Card, alsa.Capture, microphones)
 	if err != nil {
 		return err
 	}
 	if s.plan.microphone != nil {
-		s.plan.speaker = withID(speakers, s.plan.microphone.card.ID)
-		if s.plan.speaker == nil || s.PlaybackCard != "" {
-			s.plan.speaker, err = s.chooseCard("--playback-card", s.PlaybackCard, "speaker", speakers)
-		}
+		s.plan.speaker, err = s.chooseSpeaker(speakers)
 	} else if s.PlaybackCard != "" {
 		return UsageError{errors.New("--playback-card needs a card with a microphone too")}
 	}
@@ -66,8 +64,25 @@ func (s *session) chooseAmong(microphones, speakers []soundDevice) (err error) {
 	return err
 }
 
+// chooseSpeaker asks only if the microphone's own card will not do.
+func (s *session) chooseSpeaker(speakers []soundDevice) (*soundDevice, error) {
+	own := withID(speakers, s.plan.microphone.card.ID)
+	if own != nil && s.PlaybackCard == "" {
+		err := s.try(own, alsa.Playback)
+		if err == nil || endsDialogue(err) {
+			return own, err
+		}
+		s.say("%v", err)
+		if len(speakers) > 1 {
+			speakers = slices.DeleteFunc(slices.Clone(speakers), func(d soundDevice) bool { return d.card.ID == own.card.ID })
+		}
+	}
+	return s.chooseCard("--playback-card", s.PlaybackCard, alsa.Playback, speakers)
+}
+
 // chooseCard returns nil for no card.
-func (s *session) chooseCard(flag, given, part string, devices []soundDevice) (chosen *soundDevice, err error) {
+func (s *session) chooseCard(flag, given string, direction alsa.Direction, devices []soundDevice) (chosen *soundDevice, err error) {
+	part := partOf(direction)
 	if len(devices) == 0 && given == "" {
 		s.say("\nFound no sound card with a %s.", part)
 		return nil, nil
@@ -82,15 +97,36 @@ func (s *session) chooseCard(flag, given, part string, devices []soundDevice) (c
 	}
 	q.accept = func(id string) error {
 		chosen = withID(devices, id)
-		if chosen != nil {
-			s.say("Using the %s of %s.", part, wire.Printable(chosen.card.Name))
-		} else if id != none {
+		if chosen == nil && id == none {
+			return nil
+		}
+		if chosen == nil {
 			return fmt.Errorf("no card %q has a %s", id, part)
 		}
-		return nil
+		err := s.try(chosen, direction)
+		if err == nil {
+			s.say("Using the %s of %s.", part, wire.Printable(chosen.card.Name))
+		}
+		return err
 	}
 	err = s.settle(q)
 	return chosen, err
+}
+
+// chooseNoiseSuppression is the last question. A script whose answers end before it gets the default.
+func (s *session) chooseNoiseSuppression() (err error) {
+	if s.plan.microphone == nil || s.NoiseSuppression.Present {
+		s.plan.suppressesNoise = s.NoiseSuppression.Value
+		return nil
+	}
+	if !s.asksNothing {
+		s.say("\nNoise suppression makes speech clearer beside an engine or a pump. It costs some processor time and delay.")
+	}
+	s.plan.suppressesNoise, err = s.confirm("Suppress noise?", false)
+	if errors.Is(err, errNoAnswer) {
+		return nil
+	}
+	return err
 }
 
 func withID(devices []soundDevice, id string) *soundDevice {
