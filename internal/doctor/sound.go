@@ -16,6 +16,7 @@ import (
 	"fad/config"
 	"fad/hw/alsa"
 	"fad/internal/voice"
+	"fad/internal/voice/soundcheck"
 )
 
 // The lengths of the two recordings, in samples.
@@ -23,6 +24,9 @@ const (
 	shortRecording = alsa.Rate / 2
 	longRecording  = 3 * alsa.Rate
 )
+
+// waking is how many samples at the start are not judged. A card may click or give zeros as it wakes.
+const waking = alsa.Rate / 8
 
 func (e *exam) checkSound() {
 	media := e.cfg.Media
@@ -42,8 +46,8 @@ func (e *exam) checkSound() {
 	}
 	var hasRecorded, hasPlayed bool
 	if voice.BuiltIn { // a constant, so a build without voice leaves the rest out
-		recording := e.checkMicrophone()
-		hasRecorded, hasPlayed = recording != nil, e.checkSpeaker(recording)
+		recorded := e.checkMicrophone()
+		hasRecorded, hasPlayed = recorded != nil, e.checkSpeaker(recorded)
 	}
 	if e.Tone && !hasPlayed {
 		e.unchecked("the tone: it needs a working speaker in [audio], and no fad running")
@@ -65,29 +69,45 @@ func (e *exam) checkMicrophone() []int16 {
 		length = longRecording
 		e.print("", "Recording for three seconds: speak now.")
 	}
-	samples, err := record(device, e.cfg.Audio.Channel, length)
+	recorded, err := record(device, e.cfg.Audio.Channel, length)
+	if err == nil && recorded.hasWrongRate() {
+		err = fmt.Errorf("gives %v", recorded.rate)
+	}
 	if err != nil {
 		e.soundFault(what, device, alsa.Capture, err)
 		return nil
 	}
-	// Even a quiet room moves the samples. The start is left out, since a card may click as it wakes.
-	settled := samples[len(samples)/4:]
-	swing := float64(slices.Max(settled)) - float64(slices.Min(settled))
+	if !e.judgeSound(what, recorded.samples[waking:]) {
+		return nil
+	}
+	if recorded.rate == 0 {
+		e.unchecked("the rate of the %s: its samples do not come at a steady pace, as those of a sound card do", what)
+	}
+	return recorded.samples[:length]
+}
+
+// judgeSound reports whether a microphone's samples are of use. Even a quiet room moves them.
+func (e *exam) judgeSound(what string, samples []int16) bool {
+	var meter soundcheck.Meter
+	meter.Add(samples)
 	isSwitchedByFad := slices.ContainsFunc(e.cfg.Outputs, func(o config.Output) bool { return o.Signal.OpensMicrophone() })
-	switch {
-	case swing > 0:
+	switch verdict := meter.Verdict(); {
+	case verdict == soundcheck.Fine:
+		swing := float64(slices.Max(samples)) - float64(slices.Min(samples))
 		e.well("%s gives sound, with peaks of %.0f dBFS", what, 20*math.Log10(swing/(1<<16)))
-		return samples
+		return true
+	case verdict == soundcheck.Clipping:
+		e.fault(fmt.Sprint(what, " ", verdict), "lower its volume and its boost with: alsamixer -V capture")
 	case isSwitchedByFad:
 		e.unchecked("%s is silent, but an [[output]] may keep it muted until a press: switch that on by hand, and try again", what)
 	default:
-		e.fault(what+" is dead: it gives only silence", "plug it in, and unmute and raise it with: alsamixer -V capture  # on a stereo card, try audio.channel too")
+		e.fault(fmt.Sprint(what, " is dead. It ", verdict), "plug it in, and unmute and raise it with: alsamixer -V capture  # on a stereo card, try audio.channel too")
 	}
-	return nil
+	return false
 }
 
 // checkSpeaker reports whether the speaker took all that it was given.
-func (e *exam) checkSpeaker(recording []int16) bool {
+func (e *exam) checkSpeaker(recorded []int16) bool {
 	device := e.cfg.Audio.Speaker
 	what := "speaker, " + device.String()
 	if !e.isFree(what, device, alsa.Playback) {
@@ -98,7 +118,14 @@ func (e *exam) checkSpeaker(recording []int16) bool {
 		samples = tone()
 	}
 	if e.Record {
-		samples = append(samples, recording...)
+		samples = append(samples, recorded...)
+	}
+	// The radio holds both at once, which not every card allows.
+	if microphone := e.cfg.Audio.Microphone; microphone.IsCard() {
+		held, err := alsa.OpenPCM(microphone.Card, microphone.Device, alsa.Capture, alsa.Left)
+		if err == nil {
+			defer held.Close()
+		}
 	}
 	if err := play(device, samples); err != nil {
 		e.soundFault(what, device, alsa.Playback, err)
@@ -140,7 +167,8 @@ func (e *exam) isCardFree(what string, device config.SoundDevice, direction alsa
 	if !isUsable {
 		return false
 	}
-	node := pcmNode(card, device, direction)
+	e.listSilenced(card)
+	node := card.PCMNode(device.Device, direction)
 	if !isAbsent(node) && !e.permitsDevice(what, node, soundCards.access, soundCards.group) {
 		return false
 	}
@@ -158,6 +186,37 @@ func (e *exam) isCardFree(what string, device config.SoundDevice, direction alsa
 	return false
 }
 
+// listSilenced finds no fault, since most cards have inputs and outputs that are rightly off.
+// It leaves out what the radio's own outputs switch.
+func (e *exam) listSilenced(card alsa.Card) {
+	if !e.isNew("the mixer of " + card.ID) {
+		return
+	}
+	var switchedByFad []alsa.Address
+	for _, output := range e.cfg.Outputs {
+		if output.IsPin() || output.IsGPIO() {
+			continue
+		}
+		its, err := alsa.FindCard(output.Mixer.Selector())
+		if err == nil && its.Number == card.Number {
+			switchedByFad = append(switchedByFad, output.Mixer)
+		}
+	}
+	switches, volumes, err := card.Silenced(switchedByFad...)
+	if err != nil {
+		e.unchecked("the mixer of card %q: %v", card.ID, err)
+	}
+	if len(switches) > 0 {
+		e.print("note", fmt.Sprintf("card %q has switches that are off: %s", card.ID, strings.Join(switches, "; ")))
+	}
+	if len(volumes) > 0 {
+		e.print("note", fmt.Sprintf("card %q has volumes at their lowest: %s", card.ID, strings.Join(volumes, "; ")))
+	}
+	if len(switches)+len(volumes) > 0 {
+		e.print("", fmt.Sprintf("If sound is missing, set those on its way with `alsamixer -c %s -V all`, and keep them with `alsactl store`.", quoted(card.ID)))
+	}
+}
+
 func (e *exam) soundFault(what string, device config.SoundDevice, direction alsa.Direction, err error) {
 	switch {
 	case !device.IsCard():
@@ -168,7 +227,11 @@ func (e *exam) soundFault(what string, device config.SoundDevice, direction alsa
 		e.fault(what+" "+err.Error(), "correct it until it carries raw S16_LE at 48 kHz, mono: "+strings.Join(words, " "))
 	case errors.Is(err, alsa.ErrBusy):
 		card, _ := alsa.FindCard(device.Card)
-		e.busy(what, pcmNode(card, device, direction))
+		e.busy(what, card.PCMNode(device.Device, direction))
+	case errors.Is(err, alsa.ErrHalfDuplex):
+		e.fault(what+": "+err.Error(), "set audio.playback_card to another card that `fad devices` lists")
+	case errors.Is(err, alsa.ErrUnsuitable):
+		e.fault(what+": "+err.Error(), "fad setup  # which writes those commands")
 	default:
 		e.fault(what+": "+err.Error(), "plug it in again, or take a card and a device that `fad devices` lists")
 	}
@@ -183,14 +246,6 @@ func (e *exam) busy(what, node string) {
 	pid := holders[0]
 	e.fault(fmt.Sprintf("%s is busy: %s (process %d) holds it", what, readText(fmt.Sprintf("/proc/%d/comm", pid)), pid),
 		fmt.Sprintf("kill %d  # or, for a sound server, go through it with capture_command and playback_command", pid), what+": ")
-}
-
-func pcmNode(card alsa.Card, device config.SoundDevice, direction alsa.Direction) string {
-	suffix := "p"
-	if direction == alsa.Capture {
-		suffix = "c"
-	}
-	return fmt.Sprintf("/dev/snd/pcmC%dD%d%s", card.Number, device.Device, suffix)
 }
 
 // holdersOf lists the processes that have a node open. Only root sees those of other users.

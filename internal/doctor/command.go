@@ -1,0 +1,114 @@
+package doctor
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"strings"
+	"syscall"
+	"time"
+
+	"fad/hw/alsa"
+	"fad/internal/voice/soundcheck"
+)
+
+// This file moves samples to and from a command.
+
+const (
+	// commandPatience is how much longer than its sound a command may take. A sound server can be slow to start.
+	commandPatience = 3 * time.Second
+	// longestTiming is enough to find the rate of a command that writes 64 KiB at a time, at 16 kHz.
+	longestTiming = 15 * time.Second
+	// mostBytes ends the recording of a command that has no clock, such as one that copies a file.
+	mostBytes = 4 << 20
+)
+
+// recordCommand records at least so many samples, and goes on until it knows their rate.
+func recordCommand(argv []string, length int) (recording, error) {
+	var r recording
+	err := runCommand(argv, alsa.Capture, func(output *os.File) error {
+		var raw []byte
+		raw, r.rate = readTimed(output, 2*length)
+		r.samples = make([]int16, len(raw)/2)
+		_, err := binary.Decode(raw, binary.LittleEndian, r.samples)
+		if len(r.samples) < length && !r.hasWrongRate() {
+			return fmt.Errorf("gave only %d of %d samples", len(r.samples), length)
+		}
+		return err
+	})
+	return r, err
+}
+
+// readTimed returns a rate of 0 if it could not measure one.
+func readTimed(output *os.File, leastBytes int) (raw []byte, rate soundcheck.Rate) {
+	var pace soundcheck.Pace
+	block, began := make([]byte, 64<<10), time.Now()
+	for len(raw) < mostBytes && time.Since(began) < longestTiming {
+		_ = output.SetDeadline(time.Now().Add(commandPatience))
+		size, err := output.Read(block)
+		if err != nil {
+			break
+		}
+		pace.Add(time.Since(began), (len(raw)%2+size)/2)
+		raw = append(raw, block[:size]...)
+		measured, isKnown := pace.Rate()
+		if isKnown && (len(raw) >= leastBytes || measured.IsWrong()) {
+			return raw, measured
+		}
+	}
+	return raw, 0
+}
+
+func playCommand(argv []string, samples []int16) error {
+	return runCommand(argv, alsa.Playback, func(input *os.File) error {
+		_ = input.SetDeadline(time.Now().Add(time.Duration(len(samples))*time.Second/alsa.Rate + commandPatience))
+		if binary.Write(input, binary.LittleEndian, samples) != nil {
+			return errors.New("does not take its samples")
+		}
+		return nil
+	})
+}
+
+// runCommand lends out the output of a capture command, or the input of a playback command. Then it ends the command.
+func runCommand(argv []string, direction alsa.Direction, use func(pipe *os.File) error) error {
+	reader, writer, err := os.Pipe()
+	if err != nil {
+		return err
+	}
+	var stderr bytes.Buffer
+	cmd := exec.Command(argv[0], argv[1:]...)
+	cmd.Stderr, cmd.WaitDelay = &stderr, time.Second
+	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true, Pdeathsig: syscall.SIGKILL} // a group, for a script's children
+	ours, theirs := writer, reader
+	if direction == alsa.Capture {
+		ours, theirs = reader, writer
+		cmd.Stdout = theirs
+	} else {
+		cmd.Stdin = theirs
+	}
+	defer ours.Close()
+	if err := errors.Join(cmd.Start(), theirs.Close()); err != nil {
+		return fmt.Errorf("cannot be started: %w", err)
+	}
+	kill := func() { _ = syscall.Kill(-cmd.Process.Pid, syscall.SIGKILL) }
+
+	failure := use(ours)
+	if direction == alsa.Capture {
+		kill()
+	}
+	_ = ours.Close() // a player ends once it has played the rest
+	defer time.AfterFunc(commandPatience, kill).Stop()
+	_ = cmd.Wait()
+	kill()
+	if status := cmd.ProcessState.ExitCode(); direction == alsa.Playback && status > 0 {
+		failure = fmt.Errorf("ended with exit status %d", status)
+	}
+	said := strings.TrimSpace(stderr.String())
+	if failure == nil || said == "" {
+		return failure
+	}
+	return fmt.Errorf("%w; it last said %.200q", failure, said[strings.LastIndexAny(said, "\r\n")+1:])
+}
