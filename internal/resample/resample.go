@@ -75,7 +75,8 @@ const tapsAtOnce = 8
 
 func weigh(samples, filter []float32) (sum float32) {
 	for i := 0; i+tapsAtOnce <= len(filter); i += tapsAtOnce {
-		s, f := (*[tapsAtOnce]float32)(samples[i:]), (*[tapsAtOnce]float32)(filter[i:])
+		end := i + tapsAtOnce
+		s, f := samples[i:end:end], filter[i:end:end] // with a known capacity, the compiler drops most of its checks
 		sum += s[0]*f[0] + s[1]*f[1] + s[2]*f[2] + s[3]*f[3] + s[4]*f[4] + s[5]*f[5] + s[6]*f[6] + s[7]*f[7]
 	}
 	return sum
