@@ -2,10 +2,12 @@ package gpio
 
 import (
 	"errors"
+	"fmt"
 	"os"
 	"time"
 
 	"github.com/warthog618/go-gpiocdev/uapi"
+	"golang.org/x/sys/unix"
 
 	"fad/hw/internal/device"
 )
@@ -40,6 +42,9 @@ func openInput(bias Bias, debounce time.Duration, request func(uapi.LineConfig) 
 	refused := errors.As(err, &refusal)
 	if refused {
 		l, err = request(plain)
+	}
+	if errors.Is(err, unix.ENXIO) {
+		return nil, fmt.Errorf("the line has no interrupt, which a button needs: take another line, or wire up the interrupt of its expander (%w)", err)
 	}
 	if err != nil {
 		return nil, err

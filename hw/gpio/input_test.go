@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"os"
+	"strings"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -104,5 +105,12 @@ func TestLinesCanBeCompared(t *testing.T) {
 	known := map[Line]bool{*line: true, {level: kernelLevel{line.file}}: true}
 	if !known[*line] || known[*other] {
 		t.Errorf("the line is known: %t, and another: %t", known[*line], known[*other])
+	}
+}
+
+func TestALineWithoutAnInterruptIsNamedAsSuch(t *testing.T) {
+	_, err := openInput(PullUp, time.Millisecond, func(uapi.LineConfig) (*Line, error) { return nil, os.NewSyscallError("request", unix.ENXIO) })
+	if !errors.Is(err, unix.ENXIO) || !strings.Contains(err.Error(), "no interrupt") {
+		t.Error(err)
 	}
 }

@@ -77,5 +77,5 @@ func (l *Line) Set(active bool) error {
 	return device.Control(l.file, func(fd uintptr) error { return uapi.SetLineValues(fd, values) })
 }
 
-// Close frees the line. Its level is then up to the driver and the wiring.
+// Close frees the line. Its level is then up to the driver and the wiring: a Raspberry Pi goes on driving it.
 func (l *Line) Close() error { return l.file.Close() }
