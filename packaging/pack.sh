@@ -10,11 +10,13 @@ case $version in
 [0-9]*.*) ;;
 *) version=0.0.$SOURCE_DATE_EPOCH+$version ;; # a bare commit must still sort by age
 esac
+more_ipks=''
 case ${target%-novoice} in
 armv5) deb=armel ipk=arm_arm926ej-s ;;
 armv6) deb=armhf ipk=arm_arm1176jzf-s_vfp ;;
 armv7) deb=armhf ipk=arm_cortex-a7_neon-vfpv4 ;;
-arm64) deb=arm64 ipk=aarch64_generic ;;
+# opkg takes only its own system's name. The last three are those of the Raspberry Pi 3, 4 and 5.
+arm64) deb=arm64 ipk=aarch64_generic more_ipks='aarch64_cortex-a53 aarch64_cortex-a72 aarch64_cortex-a76' ;;
 amd64) deb=amd64 ipk=x86_64 ;;
 mips) deb=mips ipk=mips_24kc ;;
 mipsle) deb=mipsel ipk=mipsel_24kc ;;
@@ -44,7 +46,14 @@ nfpm=$(command -v nfpm) || {
 		exit 0
 	}
 }
-for format in "deb $deb" "ipk ${IPK_ARCH:-$ipk}"; do
-	PACKAGE_VERSION=$version PACKAGE_ARCH=${format#* } "$nfpm" package -f "$root/packaging/nfpm.yaml" -t "$root/dist/$name.${format% *}" >/dev/null
-	echo "dist/$name.${format% *}"
+
+# usage: pack ARCHITECTURE FILE
+pack() {
+	PACKAGE_VERSION=$version PACKAGE_ARCH=$1 "$nfpm" package -f "$root/packaging/nfpm.yaml" -t "$root/dist/$2" >/dev/null
+	echo "dist/$2"
+}
+pack "$deb" "$name.deb"
+pack "${IPK_ARCH:-$ipk}" "$name.ipk"
+for other in $more_ipks; do
+	pack "$other" "$name.${other#aarch64_}.ipk"
 done

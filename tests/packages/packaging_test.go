@@ -101,6 +101,18 @@ func TestPackages(t *testing.T) {
 	rig.WantInOrder(t, out, "enabled", "fad 1.2.3", "sip:mine@example.org", "Removing fad", "sip:mine@example.org")
 }
 
+func TestOpenWrtGetsAPackageForEachRaspberryPi(t *testing.T) {
+	long.Only(t, "building the packages is slow")
+	name := filepath.Join(rig.Build(t, "arm64"), "fad_1.2.3_arm64")
+	if _, err := os.Stat(name + ".ipk"); err != nil {
+		rig.Lacks(t, "needs nfpm, or a network to fetch it")
+	}
+	for suffix, architecture := range map[string]string{"": "generic", ".cortex-a53": "cortex-a53", ".cortex-a72": "cortex-a72", ".cortex-a76": "cortex-a76"} {
+		control := rig.Run(t, "sh", "-c", `tar -xOf "$0" ./control.tar.gz | tar -xzO ./control`, name+suffix+".ipk")
+		rig.WantInOrder(t, control, "Architecture: aarch64_"+architecture+"\n")
+	}
+}
+
 // wantNotices checks that Go and each library in the binary has a notice with a copyright line.
 func wantNotices(t *testing.T, notices, binary string) {
 	t.Helper()
