@@ -5,7 +5,6 @@ package inside
 import (
 	"errors"
 	"os"
-	"slices"
 	"testing"
 	"time"
 
@@ -20,36 +19,6 @@ func wantError(t *testing.T, got, want error) {
 	}
 }
 
-// The other end is alsa-lib's. It opens first, so the card then offers only its format.
-func TestCardsOfEachFormat(t *testing.T) {
-	for _, c := range []struct {
-		format, channels string
-		frame            []byte // its last channel is -300
-	}{
-		{"S16_LE", "1", []byte{0xd4, 0xfe}},
-		{"S16_LE", "2", []byte{1, 1, 0xd4, 0xfe}},
-		{"S32_LE", "2", []byte{1, 1, 1, 1, 1, 1, 0xd4, 0xfe}},
-	} {
-		t.Run(c.format+"x"+c.channels, func(t *testing.T) {
-			playInto(t, "A", rig.WriteFile(t, "/tmp/frames", string(slices.Repeat(c.frame, rig.SampleRate))), c.format, c.channels, "48000")
-			pcm, err := alsa.OpenPCM(alsa.Selector{ID: "A"}, radioSide, alsa.Capture, alsa.Right)
-			rig.Check(t, err)
-			defer pcm.Close()
-			rig.Check(t, pcm.Start())
-			samples := make(sound, pcm.Period())
-			count, err := pcm.Read(samples)
-			if got := slices.Compact(samples[:count]); err != nil || !slices.Equal(got, sound{-300}) || pcm.Period() != samplesIn(5*ms) {
-				t.Errorf("read %v with a period of %d: %v", got, pcm.Period(), err)
-			}
-		})
-	}
-}
-
-func playInto(t *testing.T, card, path, format, channels, rate string) {
-	rig.Start(t, "aplay", "-D", "hw:"+card+",1", "-t", "raw", "-f", format, "-c", channels, "-r", rate, path)
-	awaitOutput(t, "RUNNING", "cat", "/proc/asound/"+card+"/pcm1p/sub0/status")
-}
-
 func TestCardsSayWhatIsWrong(t *testing.T) {
 	open := func(card string, number int) error {
 		_, err := alsa.OpenPCM(alsa.Selector{ID: card}, number, alsa.Capture, alsa.Left)
@@ -57,9 +26,9 @@ func TestCardsSayWhatIsWrong(t *testing.T) {
 	}
 	wantError(t, open("Z", 0), alsa.ErrAbsent)
 	wantError(t, open("A", 2), alsa.ErrAbsent)
-	playInto(t, "B", "/dev/zero", "S16_LE", "1", "16000")
+	cardFormat{"S16_LE", "1", "96000"}.start(t, "aplay", "B", "/dev/zero")
 	wantError(t, open("B", radioSide), alsa.ErrUnsuitable)
-	rig.WantInOrder(t, open("B", radioSide).Error(), "16000 Hz", "capture_command", "plughw:B,0")
+	rig.WantInOrder(t, open("B", radioSide).Error(), "96000 Hz, as S16_LE, with 1 channels", "capture_command", "plughw:B,0")
 
 	microphone, speaker := openCard(t, "A", radioSide, alsa.Capture), openCard(t, "A", radioSide, alsa.Playback)
 	wantError(t, open("A", radioSide), alsa.ErrBusy)
