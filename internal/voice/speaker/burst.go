@@ -7,6 +7,7 @@ import (
 
 	"fad/internal/voice"
 	"fad/internal/voice/opus"
+	"fad/internal/voice/repair"
 )
 
 const (
@@ -15,6 +16,8 @@ const (
 	mostLateInARow = 10
 	// A guess is no good for longer than this, in samples. Silence follows.
 	longestConcealment = 6 * opus.Frame
+	// The speech mode cannot guess less than this.
+	shortGuess = opus.Frame / 2
 	// A packet that cannot be told from another codec's waits this long for one that settles it.
 	longestDoubt = 300 * time.Millisecond
 )
@@ -25,6 +28,8 @@ type packet struct {
 	timestamp uint32
 	arrivedAt time.Duration
 	payload   []byte
+	reach     time.Duration // how much later its last copy is sent
+	isCopy    bool          // then arrivedAt is when the packet itself would have arrived
 }
 
 // packetsAfter and samplesAfter are the distances from the start of an earlier packet. The numbers wrap around.
@@ -53,6 +58,7 @@ type burst struct {
 
 	newest     packet // to arrive; of no length before the first
 	evidence   evidence
+	clock      clock
 	window     window
 	queue      []packet // by sequence number
 	lateInARow int
@@ -76,8 +82,12 @@ func (b *burst) add(now time.Duration, heard voice.Heard) {
 		b.evidence.count(-1)
 		return
 	}
-	p := packet{Shape: shape, sequence: heard.Sequence, timestamp: heard.Timestamp, arrivedAt: now}
+	var room [4]repair.Copy
+	copies, reach := repair.Unpack(heard.Payload, room[:0])
+	p := packet{Shape: shape, sequence: heard.Sequence, timestamp: heard.Timestamp, arrivedAt: now, reach: reach}
 	if b.newest.Samples > 0 {
+		p.timestamp = b.clock.correct(b.newest, p)
+		b.jitter.noteArrival(b.newest, p)
 		b.evidence.weigh(b.newest, p)
 	}
 	b.window.measure(b.newest, p, b.jitter)
@@ -89,6 +99,37 @@ func (b *burst) add(now time.Duration, heard voice.Heard) {
 	}
 	p.payload = bytes.Clone(heard.Payload)
 	b.enqueue(p)
+	for _, c := range copies {
+		b.addCopy(p, c)
+	}
+}
+
+// addCopy fills a gap in the queue. The timestamp says where, since a keep-alive that was lost has shifted the numbers.
+func (b *burst) addCopy(carrier packet, c repair.Copy) {
+	p := carrier
+	p.sequence -= uint16(c.PacketsBefore)
+	p.timestamp -= uint32(c.SamplesBefore)
+	p.arrivedAt -= opus.Duration(c.SamplesBefore)
+	place, isThere := slices.BinarySearchFunc(b.queue, p, packet.samplesAfter)
+	if isThere || place == len(b.queue) || len(b.queue) == maxQueued {
+		return
+	}
+	if p.packetsAfter(b.queue[place]) >= 0 {
+		p.sequence = b.queue[place].sequence - 1
+	}
+	before := b.played
+	if place > 0 {
+		before = b.queue[place-1]
+	}
+	hasRoom := before.Samples == 0 || p.packetsAfter(before) > 0 && p.samplesAfter(before) > 0
+	if !hasRoom || b.hasPassed(p) {
+		return
+	}
+	shape, err := opus.ShapeOf(c.Payload)
+	if err == nil {
+		p.Shape, p.payload, p.isCopy = shape, bytes.Clone(c.Payload), true
+		b.queue = slices.Insert(b.queue, place, p)
+	}
 }
 
 func (b *burst) enqueue(p packet) {
@@ -147,12 +188,16 @@ func (b *burst) addTo(mix []float32, now time.Duration) {
 // next returns the next piece of sound, or none while the burst waits.
 func (b *burst) next(now time.Duration) []float32 {
 	if len(b.queue) == 0 {
+		samples := min(b.played.Samples, opus.Frame)
+		if !b.jitter.hasSeenLoss() && b.filled < opus.Frame { // the packet is most likely just late
+			samples = min(samples, shortGuess)
+		}
 		b.isPlaying = b.filled+opus.Frame < longestConcealment
-		return b.conceal(min(b.played.Samples, opus.Frame))
+		return b.conceal(samples)
 	}
 	first := b.queue[0]
 	waited := now - first.arrivedAt
-	if !b.evidence.allows(first) {
+	if !b.evidence.allows(first, waited) {
 		b.isPlaying = false
 		if waited > longestDoubt {
 			b.counters.Bad++
@@ -202,7 +247,14 @@ func (b *burst) fillGap(p packet, untilDue time.Duration) []float32 {
 	}
 	gap := p.samplesAfter(b.played) - b.played.Samples
 	missing := p.packetsAfter(b.played) - 1
-	lost := min(gap, missing*max(b.played.Samples, p.Samples), longestConcealment)
+	lost := min(gap, missing*max(b.played.Samples, p.Samples))
+	// A burst that began before there was loss runs too early to repair it, so it falls back here.
+	isAllLoss := missing > 0 && gap-lost < opus.Shortest
+	runsEarly := untilDue > opus.Duration(max(lost-b.filled, 0)+shortGuess)
+	if isAllLoss && runsEarly {
+		return b.awaitRepair(p, untilDue)
+	}
+	lost = min(lost, longestConcealment)
 	// Lost packets keep their time. A pause, or a long outage, ends when p has waited for the allowance:
 	// so neither a pause that the talker shortened nor a wrong timestamp holds up the words.
 	remaining := min(gap-b.filled, max(lost-b.filled, int(opus.Samples(max(untilDue, 0)))))
@@ -219,6 +271,15 @@ func (b *burst) fillGap(p packet, untilDue time.Duration) []float32 {
 		return b.conceal(min(remaining, opus.Frame))
 	}
 	return nil
+}
+
+// awaitRepair fills the time in which a copy may still come, and ends it with p's FEC.
+func (b *burst) awaitRepair(p packet, untilDue time.Duration) []float32 {
+	copied := b.recoverable(p)
+	if copied > 0 && untilDue < opus.Duration(copied+shortGuess/2) {
+		return b.recoverFrom(p, copied)
+	}
+	return b.conceal(shortGuess)
 }
 
 func (b *burst) conceal(samples int) []float32 {
@@ -240,12 +301,18 @@ func (b *burst) recoverFrom(p packet, samples int) []float32 {
 	return sound
 }
 
-// decode plays the first packet in the queue, or the second if the first can be spared.
+// decode plays the first packet in the queue. If that can be spared, it plays only its end, or the second.
 func (b *burst) decode(now time.Duration) []float32 {
 	sound := b.decodeFirst()
 	delay := now - b.played.arrivedAt - b.jitter.allowance(b.played)
-	isSpare := b.catchUp.canSpare(sound, delay)
-	if isSpare && len(b.queue) > 0 && b.queue[0].packetsAfter(b.played) == 1 {
+	if !b.catchUp.canSpare(sound, delay) {
+		return sound
+	}
+	excess := opus.Samples(delay.Truncate(keptDelay) - keptDelay)
+	if excess < int64(len(sound)) {
+		return sound[excess:]
+	}
+	if len(b.queue) > 0 && b.queue[0].packetsAfter(b.played) == 1 {
 		sound = b.decodeFirst()
 		b.catchUp.canSpare(sound, delay)
 	}
@@ -259,9 +326,12 @@ func (b *burst) decodeFirst() []float32 {
 	b.played = b.pop()
 	sound := b.decoder.buffer[:b.played.Samples]
 	err := b.decoder.Decode(b.played.payload, sound)
-	if err != nil {
+	switch {
+	case err != nil:
 		b.counters.Bad++
-	} else {
+	case b.played.isCopy:
+		b.counters.Recovered++
+	default:
 		b.counters.Decoded++
 	}
 	return sound

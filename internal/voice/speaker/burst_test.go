@@ -20,9 +20,16 @@ func wantCounters(t *testing.T, s *Speaker, want Counters) {
 	}
 }
 
+// afterLoss is a speaker that waits for repair from the first packet on.
+func afterLoss() *Speaker {
+	s := New()
+	s.jitter.lossyFor = time.Hour
+	return s
+}
+
 func TestCleanBurstIsPlayedWholeAfterTheAllowance(t *testing.T) {
 	packets := talk(t, speech(600*ms))
-	want := make([]int16, opus.Samples(25*ms))
+	want := make([]int16, opus.Samples(10*ms))
 	decoder, frame := opus.NewDecoder(), make([]float32, opus.Frame)
 	for _, p := range packets {
 		err := decoder.Decode(p.Payload, frame)
@@ -43,15 +50,15 @@ func TestCleanBurstIsPlayedWholeAfterTheAllowance(t *testing.T) {
 
 func correlationAtLoss(t testing.TB, packets []arrival, share float64, piece int) float64 {
 	const runs = 10
-	clean := listenInPieces(t, New(), piece, packets)
+	clean := listenInPieces(t, afterLoss(), piece, packets)
 	sum := 0.0
 	for seed := range uint64(runs) {
-		sum += correlation(clean, listenInPieces(t, New(), piece, lossy(packets, share, seed)))
+		sum += correlation(clean, listenInPieces(t, afterLoss(), piece, lossy(packets, share, seed)))
 	}
 	return sum / runs
 }
 
-func TestFirstBurstSurvivesLoss(t *testing.T) {
+func TestFECMakesUpForLoss(t *testing.T) {
 	packets := talk(t, speech(4*time.Second))
 	for _, piece := range []int{240, 256, 480, 512} {
 		got := correlationAtLoss(t, packets, 0.2, piece)
@@ -63,10 +70,10 @@ func TestFirstBurstSurvivesLoss(t *testing.T) {
 
 func TestLossKeepsTheTime(t *testing.T) {
 	packets := ended(talk(t, speech(600*ms)))
-	clean := listen(t, New(), packets)
+	clean := listen(t, afterLoss(), packets)
 	const loud = 15 // a packet with FEC
 	for lost := 1; lost <= 8; lost++ {
-		s := New()
+		s := afterLoss()
 		got := listen(t, s, packets[:loud-lost], packets[loud:])
 		if len(got) != len(clean) {
 			t.Errorf("with %d lost, played %v, want %v", lost, lengthOf(got), lengthOf(clean))
@@ -77,9 +84,9 @@ func TestLossKeepsTheTime(t *testing.T) {
 
 func TestReorderedAndRepeatedPacketsChangeNothing(t *testing.T) {
 	packets := ended(talk(t, speech(600*ms)))
-	clean := listen(t, New(), packets)
+	clean := listen(t, afterLoss(), packets)
 	packets[10].at = packets[11].at + ms
-	got := listen(t, New(), packets, moved(packets, 1, 2*ms), moved(packets[:20], 1, 100*ms))
+	got := listen(t, afterLoss(), packets, moved(packets, 1, 2*ms), moved(packets[:20], 1, 100*ms))
 	if !slices.Equal(got, clean) {
 		t.Errorf("correlation is %.3f, want the same sound", correlation(got, clean))
 	}
@@ -131,8 +138,8 @@ func TestAllowanceFollowsTheLink(t *testing.T) {
 
 	listen(t, s, moved(packets, 3, 0))
 	got := lengthOf(listen(t, s, ended(moved(packets, 4, 0))))
-	if got != 3025*ms {
-		t.Errorf("on an even link again, the burst ends at %v, want 3.025s", got)
+	if got != 3015*ms {
+		t.Errorf("on an even link again, the burst ends at %v, want 3.015s", got)
 	}
 }
 
@@ -152,8 +159,8 @@ func TestPauseInTimestampsFollowsTheArrivals(t *testing.T) {
 			}
 			s := New()
 			got := lengthOf(listen(t, s, ended(packets)))
-			if got != 625*ms+c.silence {
-				t.Errorf("ends at %v, want %v", got, 625*ms+c.silence)
+			if got != 610*ms+c.silence {
+				t.Errorf("ends at %v, want %v", got, 610*ms+c.silence)
 			}
 			wantCounters(t, s, Counters{Decoded: 30})
 		})
@@ -175,15 +182,15 @@ func TestEndOfBurst(t *testing.T) {
 	t.Run("last packets follow the news", func(t *testing.T) {
 		s := New()
 		got := lengthOf(listen(t, s, ended(packets[:8]), packets[8:]))
-		if got != 225*ms {
-			t.Errorf("ends at %v, want 225ms", got)
+		if got != 210*ms {
+			t.Errorf("ends at %v, want 210ms", got)
 		}
 		wantCounters(t, s, Counters{Decoded: 10})
 	})
 	t.Run("no news", func(t *testing.T) {
 		s := New()
 		got := lengthOf(listen(t, s, packets))
-		if got != 225*ms+opus.Duration(longestConcealment) {
+		if got != 210*ms+opus.Duration(longestConcealment) {
 			t.Errorf("ends at %v", got)
 		}
 		wantCounters(t, s, Counters{Decoded: 10})
@@ -220,7 +227,7 @@ func TestOtherSenders(t *testing.T) {
 				}
 				payloads = append(payloads, payload)
 			}
-			s, packets := New(), ended(send(payloads, samples))
+			s, packets := afterLoss(), ended(send(payloads, samples))
 			got := listen(t, s, packets[:5], packets[6:])
 			wantCounters(t, s, Counters{Decoded: uint64(len(payloads) - 1), Concealed: 1})
 

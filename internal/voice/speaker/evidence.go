@@ -1,6 +1,10 @@
 package speaker
 
-import "fad/internal/voice/opus"
+import (
+	"time"
+
+	"fad/internal/voice/opus"
+)
 
 // evidence is how sure it is that a burst is Opus: above zero for, below zero against.
 //
@@ -18,7 +22,17 @@ func (e evidence) isOtherCodec() bool { return e <= -otherCodecAtLeast }
 
 // allows gives speech the benefit of the doubt, so that it starts without waiting for a second packet.
 // The first byte of AMR and AMR-WB usually reads as Opus's music mode.
-func (e evidence) allows(p packet) bool { return e.isOpus() || e == 0 && !p.IsMusicMode }
+// If it reads as speech, then in frames of 10 or 40 ms, so those wait until a second packet of AMR would have come.
+func (e evidence) allows(p packet, waited time.Duration) bool {
+	const nextOfAMR = 24 * time.Millisecond
+	if e != 0 || p.IsMusicMode {
+		return e.isOpus()
+	}
+	return !p.mayBeAMR() || waited >= nextOfAMR
+}
+
+// mayBeAMR goes by the bit that is clear in a packet with one frame of AMR (RFC 4867 sections 4.3.2 and 4.4.1).
+func (p packet) mayBeAMR() bool { return p.Configuration%2 == 0 }
 
 func (e *evidence) count(weight evidence) { *e = min(max(*e+weight, -mostEvidence), mostEvidence) }
 
@@ -32,8 +46,7 @@ func (e *evidence) weigh(earlier, later packet) {
 		return
 	}
 	excess := later.samplesAfter(earlier) - packets*earlier.Samples
-	// Senders may take their timestamps from a clock, and GStreamer takes the encoder's look-ahead off its first step.
-	fits := isWithin(excess, opus.Shortest) || isWithin(excess+opus.LookAhead, 3)
+	fits := isOnTime(excess)
 	isAlike := earlier.Configuration == later.Configuration
 	switch {
 	case fits && isAlike:
@@ -43,6 +56,12 @@ func (e *evidence) weigh(earlier, later packet) {
 	default:
 		e.count(-1)
 	}
+}
+
+// isOnTime allows for senders that take their timestamps from a clock, and for GStreamer, which takes the encoder's
+// look-ahead off its first step.
+func isOnTime(excess int) bool {
+	return isWithin(excess, opus.Shortest) || isWithin(excess+opus.LookAhead, 3)
 }
 
 func isWithin(samples, bound int) bool { return -bound < samples && samples < bound }

@@ -5,24 +5,35 @@ import (
 	"time"
 
 	"fad/internal/voice/opus"
+	"fad/internal/voice/repair"
 )
 
 const (
-	// FEC needs the next packet, so a packet waits for as long as it lasts, within these bounds.
+	// FEC needs the next packet, so on a link with loss a packet waits for as long as it lasts, within these bounds.
 	leastFECWait, mostFECWait = 20 * time.Millisecond, 60 * time.Millisecond
 	// It waits for the link's jitter on top of that, within these.
-	leastJitter, mostJitter = 4 * time.Millisecond, 200 * time.Millisecond
+	leastJitter, mostJitter = 8 * time.Millisecond, 200 * time.Millisecond
 
 	windowLength = 20 * opus.Frame // 400 ms
 	windowsKept  = 9
 )
 
-// jitter learns how unevenly packets arrive, from burst to burst.
+// jitter learns how unevenly packets arrive, and whether some are lost, from burst to burst.
 // It is the median over the last windows, so that one stall does not delay the next burst.
 type jitter struct {
-	spreads []time.Duration
-	median  time.Duration
+	spreads  []time.Duration
+	median   time.Duration
+	lossyFor time.Duration // how much more voice must arrive whole before the link counts as clean
 }
+
+func (j *jitter) noteArrival(previous, p packet) {
+	j.lossyFor = max(j.lossyFor-opus.Duration(p.Samples), 0)
+	if p.packetsAfter(previous) > 1 {
+		j.lossyFor = repair.Forgiven
+	}
+}
+
+func (j *jitter) hasSeenLoss() bool { return j.lossyFor > 0 }
 
 func (j *jitter) learn(spread time.Duration) {
 	if len(j.spreads) == windowsKept {
@@ -37,8 +48,11 @@ func (j *jitter) learn(spread time.Duration) {
 
 // allowance is how long a packet waits, if it is the first of a burst or the first after a pause.
 func (j *jitter) allowance(p packet) time.Duration {
-	forFEC := min(max(opus.Duration(p.Samples), leastFECWait), mostFECWait)
-	return forFEC + min(max(j.median, leastJitter), mostJitter)
+	forJitter := min(max(j.median, leastJitter), mostJitter)
+	if !j.hasSeenLoss() {
+		return forJitter
+	}
+	return forJitter + p.reach + min(max(opus.Duration(p.Samples), leastFECWait), mostFECWait)
 }
 
 // window measures the spread of transit times over a short piece of a burst, in which clocks do not drift.
@@ -63,7 +77,8 @@ func (w *window) measure(previous, p packet, j *jitter) {
 }
 
 const (
-	toleratedDelay = 20 * time.Millisecond // beyond the allowance
+	toleratedDelay = 15 * time.Millisecond // beyond the allowance
+	keptDelay      = 5 * time.Millisecond  // of that, when a pause is cut
 	pauseKept      = 3 * opus.Frame        // at the start of each pause
 	pauseShare     = 0.003                 // of the loudest packet's power: -25 dB
 )

@@ -147,7 +147,7 @@ func peak(sound []int16) float64 {
 	return max(float64(slices.Max(sound)), -float64(slices.Min(sound))) / math.MaxInt16
 }
 
-func between(sound []int16, from, to time.Duration) []int16 {
+func excerpt(sound []int16, from, to time.Duration) []int16 {
 	return sound[opus.Samples(from):opus.Samples(to)]
 }
 

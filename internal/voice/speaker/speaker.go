@@ -23,7 +23,7 @@ const (
 // Counters count packets.
 type Counters struct {
 	Decoded   uint64
-	Recovered uint64 // missing, and made good from the next packet's FEC
+	Recovered uint64 // missing, and made good from a copy or from the next packet's FEC
 	Concealed uint64 // missing, and guessed or left silent
 	Late      uint64 // came after their turn. They are still played, unless later sound has been
 	Bad       uint64 // not Opus, or there was no room for them

@@ -109,13 +109,13 @@ func TestToneHasItsStepsPitchAndSoftEdges(t *testing.T) {
 	s := New()
 	s.Tone(voice.Tone{Hertz: 500, Steps: []time.Duration{51 * ms, 30 * ms, 40 * ms}})
 	got := listen(t, s)
-	if lengthOf(got) != 130*ms || peak(between(got, 56*ms, 81*ms)) > 0 || peak(between(got, 90*ms, 120*ms)) < 0.19 {
+	if lengthOf(got) != 130*ms || peak(excerpt(got, 56*ms, 81*ms)) > 0 || peak(excerpt(got, 90*ms, 120*ms)) < 0.19 {
 		t.Errorf("the steps are wrong in %v of sound", lengthOf(got))
 	}
-	if correlation(between(got, 10*ms, 30*ms), between(got, 11*ms, 31*ms)) > -0.999 {
+	if correlation(excerpt(got, 10*ms, 30*ms), excerpt(got, 11*ms, 31*ms)) > -0.999 {
 		t.Error("half a period is not 1 ms")
 	}
-	for name, edge := range map[string][]int16{"start": between(got, 0, ms), "end": between(got, 55*ms, 56*ms)} {
+	for name, edge := range map[string][]int16{"start": excerpt(got, 0, ms), "end": excerpt(got, 55*ms, 56*ms)} {
 		if peak(edge) == 0 || peak(edge) > toneAmplitude/4 {
 			t.Errorf("the millisecond at the %s peaks at %.3f", name, peak(edge))
 		}
