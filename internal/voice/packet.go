@@ -46,13 +46,18 @@ func (p *Packet) IsKeepAlive() bool { return len(p.rtp.Payload) == 0 }
 
 // ReplacePayloadType renumbers an RTP packet if it has the one type.
 func ReplacePayloadType(packet []byte, from, to uint8) {
-	const marker = 0x80
 	if packet[1]&^marker == from {
 		packet[1] = packet[1]&marker | to
 	}
 }
 
-const headerSize = 12
+// StartsBurst reports whether a packet from an Uplink is the first voice since that opened.
+func StartsBurst(packet []byte) bool { return packet[1]&marker != 0 }
+
+const (
+	headerSize = 12
+	marker     = 0x80 // in the second octet
+)
 
 // stream is the header fields of the last packet that left under one SSRC.
 type stream struct {
@@ -62,7 +67,6 @@ type stream struct {
 }
 
 func (s stream) stamp(packet []byte, startsBurst bool) []byte {
-	const marker = 0x80
 	if startsBurst {
 		packet[1] |= marker
 	}

@@ -15,6 +15,7 @@ import (
 	"fad/internal/radio/participant"
 	"fad/internal/radio/presence"
 	"fad/internal/voice"
+	"fad/internal/voice/repair"
 	"fad/queue"
 )
 
@@ -55,6 +56,9 @@ type control struct {
 	talkerCall queue.CallType // how urgent its talker is
 	ended      endedBursts
 	sent       int // messages
+
+	copier *repair.Copier // of the user's present talk burst
+	lossIn repair.Meter   // of a private call's peer
 }
 
 // NewFloor adds a link to a channel. It has no sockets and no floor control yet.
@@ -181,6 +185,7 @@ func (f *Floor) Step(in arbiter.Input) {
 
 // noteMic opens nothing. The press does that, once it has seen the grant.
 func (f *Floor) noteMic(open bool) {
+	f.copier = nil
 	f.station.Driver.KeepPlaceForMic()
 	f.station.Hearing.SetOwnTalk(&f.Source, open)
 	if open && f.seat != nil {
@@ -227,6 +232,7 @@ func (f *Floor) send(m *wire.Message) {
 }
 
 func (f *Floor) speak(packet []byte, counter *uint64) {
+	packet = f.withCopies(packet)
 	if inCall := f.Source.PayloadType; inCall.Present {
 		voice.ReplacePayloadType(packet, f.station.Settings.Codec.PayloadType, inCall.Value)
 	}

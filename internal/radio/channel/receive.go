@@ -41,6 +41,7 @@ func (f *Floor) receiveVoice(datagram []byte) {
 	counters := &s.Driver.Counters
 	if !p.Parse(datagram) {
 		counters.VoiceMalformed++
+		s.Hearing.NoteNotRTP(datagram)
 		return
 	}
 	talker := p.SSRC()
@@ -55,6 +56,8 @@ func (f *Floor) receiveVoice(datagram []byte) {
 	f.arrival.Voice = wire.Some(talker)
 	if f.Roster != nil {
 		f.Roster.NoteVoice(s.Now(), talker, p.Sequence())
+	} else if f.Link.ID == driver.PrivateMedia {
+		f.lossIn.Note(s.Now(), p.Sequence())
 	}
 	if !f.ended.has(s.Now(), talker) {
 		f.Step(arbiter.Input{Kind: arbiter.Media, SSRC: talker})

@@ -21,6 +21,8 @@ type Output struct {
 	PayloadType uint8 // that the player takes
 }
 
+func (o Output) exists() bool { return o.IsBuiltIn || o.Player.IsValid() }
+
 // speaker passes the voice of those who are played to the output.
 type speaker struct {
 	driver   *driver.Driver
@@ -28,6 +30,8 @@ type speaker struct {
 	output   Output
 	player   *link.Link
 	playback voice.Playback
+
+	notRTP, tooLong unplayable
 }
 
 // Configure sets the output.
@@ -67,14 +71,17 @@ func (h *Hearing) Voice(s *Source, p *voice.Packet, datagram []byte) {
 // IsPlaying reports whether any talker is played.
 func (h *Hearing) IsPlaying() bool { return h.speaker.playback.Active() }
 
-// Problems says why a talker who is played is not heard.
+// UsesCopies reports whether copies of lost packets are played. A player of the user's own skips them.
+func (h *Hearing) UsesCopies() bool { return h.speaker.output.IsBuiltIn }
+
+// Problems says why a talker is not heard.
 func (h *Hearing) Problems() []string {
-	hasOutput := h.speaker.output.IsBuiltIn || h.speaker.output.Player.IsValid()
+	problems := h.speaker.unplayableProblems()
 	isMute := func(t talker) bool { return t.isPlayed && t.mutePackets == mostMutePackets }
-	if hasOutput && slices.ContainsFunc(h.talkers, isMute) {
-		return []string{"the talker sends no voice, only keep-alives: check its encoder"}
+	if h.speaker.output.exists() && slices.ContainsFunc(h.talkers, isMute) {
+		problems = append(problems, "the talker sends no voice, only keep-alives: check its encoder")
 	}
-	return nil
+	return problems
 }
 
 func (s *speaker) play(source *Source, p *voice.Packet) {
@@ -84,6 +91,9 @@ func (s *speaker) play(source *Source, p *voice.Packet) {
 	case p.IsKeepAlive():
 	case packet == nil:
 		counters.VoiceNotTalker++
+	case s.output.IsBuiltIn && p.PayloadSize() > longestPayload:
+		counters.TooLong++
+		s.noteUnplayable(&s.tooLong, tooLong)
 	case s.output.IsBuiltIn:
 		counters.VoicePlayed++
 		s.driver.Play(s.playback.Heard(now, p))

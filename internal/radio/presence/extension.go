@@ -20,6 +20,7 @@ type extension struct {
 	holdsButton bool
 	floorPort   uint16
 	timers      timerValues
+	complaints  complaints
 }
 
 // extensionPrefix has its length before it.
@@ -50,6 +51,11 @@ func (e extension) text() string {
 	addIf(e.isExtra, "extra=1")
 	addIf(e.talks, "talks=1")
 	addIf(e.odds > 0, "ask="+strconv.Itoa(e.odds))
+	for _, c := range e.complaints {
+		if c.loss.NeedsCopies() {
+			text = append(text, " "+c.word()...)
+		}
+	}
 	return string(text)
 }
 
@@ -62,6 +68,8 @@ func parseExtension(text string) (e extension, ok bool) {
 		name, digits, _ := strings.Cut(word, "=")
 		if number, err := strconv.ParseUint(digits, 10, 31); err == nil {
 			e.set(name, uint32(number))
+		} else if name == "lost" {
+			e.complaints.read(word)
 		}
 	}
 	return e, true

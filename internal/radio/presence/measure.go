@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"fad/arbiter/wire"
+	"fad/internal/voice/repair"
 )
 
 // roundTrip holds a peer's last three samples.
@@ -59,6 +60,8 @@ type heardVoice struct {
 	heardAt wire.Optional[time.Duration]
 	highest uint32 // the sequence number, with a count of its cycles above it
 	lost    uint32
+	meter   repair.Meter
+	unasked int // reports sent of the present loss, without a question
 }
 
 func (v *heardVoice) isHeardWithin(now, span time.Duration) bool {
@@ -69,6 +72,7 @@ func (v *heardVoice) isHeardWithin(now, span time.Duration) bool {
 func (r *Roster) NoteVoice(now time.Duration, sender wire.SSRC, sequence uint16) {
 	p := r.hear(now, sender)
 	v := &p.voice
+	v.meter.Note(now, sequence)
 	ahead := int16(sequence - uint16(v.highest))
 	switch {
 	case !v.isHeardWithin(now, patience) && ahead <= 0, !v.heardAt.Present:
@@ -81,6 +85,7 @@ func (r *Roster) NoteVoice(now time.Duration, sender wire.SSRC, sequence uint16)
 	}
 	v.heardAt = wire.Some(now)
 	p.lossIn.note(ahead, keptByVoice)
+	r.considerComplaint(now, p)
 }
 
 // ownVoice is the RTP that this radio has sent.

@@ -39,6 +39,7 @@ type Roster struct {
 	random   func(n uint32) uint32
 	ssrc     wire.SSRC
 	activity Activity
+	repairs  bool // its speaker can use copies of voice
 
 	peers      []*peer
 	bySSRC     map[wire.SSRC]*peer

@@ -42,7 +42,7 @@ func (r *Roster) compose(now time.Duration, odds int, isExtra bool) []byte {
 	r.sequence++
 	own := extension{
 		sequence: r.sequence, inRange: r.size - 1, odds: odds, talks: r.activity == Talking, isExtra: isExtra,
-		holdsButton: r.cfg.HoldsButton, floorPort: r.cfg.FloorPort, timers: valuesOf(r.cfg.Timers),
+		holdsButton: r.cfg.HoldsButton, floorPort: r.cfg.FloorPort, timers: valuesOf(r.cfg.Timers), complaints: r.complaints(),
 	}
 	item := func(kind rtcp.SDESType, text string) rtcp.SourceDescriptionItem {
 		return rtcp.SourceDescriptionItem{Type: kind, Text: text[:min(len(text), longestItem)]}

@@ -41,7 +41,7 @@ func (u *user) setAlert(on bool) {
 			return
 		}
 		if on != u.alert.isOn {
-			u.alert.isOn, u.alert.changedAt = on, now
+			u.alert.isOn, u.alert.changedAt, u.alert.carrier = on, now, ""
 			u.alert.allow(now)
 		}
 		u.followCarrier()
@@ -105,6 +105,9 @@ func (u *user) watchAlert(to audience, m *monp.Message) {
 		return
 	}
 	a.raisedIn = append(a.raisedIn, to)
+	if a.carrier == "" && a.isOn && isCurrent { // the selected group cannot carry it, so the radio has chosen
+		a.carrier = to
+	}
 	if to == a.carrier {
 		a.allow(u.crew.Now())
 	}

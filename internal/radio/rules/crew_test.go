@@ -40,6 +40,7 @@ const (
 	reloads      feature = "reloads"
 	restarts     feature = "restarts"
 	keys         feature = "keys"
+	copies       feature = "copies of voice"
 )
 
 // chances says in how many runs of 100 each feature is.
@@ -49,6 +50,7 @@ var chances = []struct {
 }{
 	{talk, 100}, {buttons, 35}, {groups, 60}, {groupCalls, 40}, {otherMakers, 15}, {privateCalls, 45}, {emergencies, 30},
 	{alerts, 35}, {server, 45}, {blips, 30}, {badAir, 25}, {stalls, 25}, {reloads, 25}, {restarts, 30}, {keys, 10},
+	{copies, 20},
 }
 
 // Timers are short, so that a short run meets their ends.
@@ -108,6 +110,9 @@ func newCrew(seed uint64) *crew {
 	if c.has(badAir) {
 		c.loss, c.echo = oneOf(c, 0, 0.1, 0.4), oneOf(c, 0, 5*ms, 100*ms)
 	}
+	if c.has(copies) {
+		c.loss = max(c.loss, 0.2)
+	}
 	c.addServer()
 	c.addUsers()
 	air := rand.New(rand.NewPCG(seed, 1))
@@ -163,7 +168,7 @@ func (c *crew) addUsers() {
 	shared.QueueUsage, shared.PressAgain = c.chance(75), c.chance(25)
 	shared.Timers.T206, shared.Timers.T207 = meshTalkTime-time.Second, time.Second
 	needsCalls := c.has(privateCalls) || c.has(alerts) || c.has(otherMakers)
-	hasPresence, lacksMesh := c.chance(30), c.has(server) && !needsCalls && c.chance(40)
+	hasPresence, lacksMesh := c.chance(30) || c.has(copies), c.has(server) && !needsCalls && c.chance(40)
 	peers := map[wire.UserID]netip.Addr{}
 	count := oneOf(c, 1, 2, 2, 2, 2, 3, 3, 3, 4)
 	if c.has(server) { // which gives the floor to nobody who is alone
@@ -191,6 +196,9 @@ func (c *crew) addUsers() {
 		r.Config.Voice.LeadIn = c.chance(60)
 		if c.chance(30) {
 			r.Config.Voice.Microphone, r.Config.Capture = true, netip.AddrPort{}
+		}
+		if c.has(copies) {
+			r.Config.Voice.Microphone, r.Config.Voice.Speaker, r.Config.Capture = true, true, netip.AddrPort{}
 		}
 		c.users = append(c.users, newUser(c, r))
 	}

@@ -24,6 +24,7 @@ type check string
 const (
 	needsButton   check = "voice was spoken with the button down"
 	needsFloor    check = "voice leaves only with the floor"
+	copiesOwn     check = "a copy is of its own burst's voice"
 	isFresh       check = "voice is not stale"
 	keepsAudience check = "voice reaches only its press's audience"
 	keepsTalkTime check = "a press has no more than the talk time"
@@ -36,7 +37,7 @@ const (
 )
 
 var checks = []check{
-	needsButton, needsFloor, isFresh, keepsAudience, keepsTalkTime, isTold, helpIsHeard, alertStays, alertLocates, alertEnds, isDrivable,
+	needsButton, needsFloor, copiesOwn, isFresh, keepsAudience, keepsTalkTime, isTold, helpIsHeard, alertStays, alertLocates, alertEnds, isDrivable,
 }
 
 // A breach is the first time in a run that a check has failed.

@@ -158,7 +158,26 @@ func (m *mouth) move(button string, down bool, now time.Duration) {
 func frameEndingAt(end time.Duration) []byte {
 	const ticksPerMs = 48
 	header := rtp.Header{Version: 2, PayloadType: 96, SequenceNumber: uint16(end / sim.VoiceFrame), Timestamp: uint32(end / ms * ticksPerMs)}
-	return must(rtp.Packet{Header: header, Payload: binary.BigEndian.AppendUint64(nil, uint64(end))}.Marshal())
+	return must(rtp.Packet{Header: header, Payload: binary.BigEndian.AppendUint64([]byte{opusOf20ms}, uint64(end))}.Marshal())
+}
+
+const opusOf20ms = 0x48
+
+// spokenAt reads the time from a frame, which may have padding. The mouth's other packets have none.
+func spokenAt(payload []byte) (at time.Duration, isVoice bool) {
+	const timeSize, beforePadded = 8, 3
+	var frame []byte
+	switch {
+	case len(payload) == 0:
+	case payload[0] == opusOf20ms:
+		frame = payload[1:]
+	default:
+		frame = payload[beforePadded : len(payload)-int(payload[beforePadded-1])]
+	}
+	if len(frame) != timeSize {
+		return 0, false
+	}
+	return time.Duration(binary.BigEndian.Uint64(frame)), true
 }
 
 func (u *user) speak() {

@@ -12,6 +12,7 @@ import (
 	"fad/internal/radio/driver"
 	"fad/internal/sim"
 	"fad/internal/voice"
+	"fad/internal/voice/repair"
 	"fad/queue"
 )
 
@@ -22,6 +23,7 @@ type voiceLog struct {
 	sockets        map[driver.Link]driver.Open
 	hasFloor       bool                       // from the cue to talk, until a no or the radio's own word
 	burstOn        wire.Optional[driver.Link] // since that cue
+	burst          []sentFrame                // likewise
 	askedOn        driver.Link
 	lastFrameAt    time.Duration
 	lastLeg        *leg // of that frame
@@ -173,19 +175,38 @@ func (u *user) noteTalkIn(group audience) {
 	}
 }
 
-func (u *user) noteFloorCue() { u.hasFloor, u.burstOn.Present = true, false }
+func (u *user) noteFloorCue() { u.hasFloor, u.burstOn.Present, u.burst = true, false, nil }
 
 func (u *user) watchVoice(link driver.Link, to audience, contents []byte) {
-	const header, payload = 12, 8
+	const header = 12
 	if len(contents) < header { // it keeps a port open
 		return
 	}
 	u.noteTalkIn(to)
 	u.judgeFloor(link, to, wire.SSRC(binary.BigEndian.Uint32(contents[8:])))
-	if len(contents) == header+payload {
-		u.judgeFrame(link, to, time.Duration(binary.BigEndian.Uint64(contents[header:])))
+	u.judgeCopies(to, contents[header:])
+	spoken, isVoice := spokenAt(contents[header:])
+	if isVoice {
+		u.judgeFrame(link, to, spoken)
+		u.burst = append(u.burst, sentFrame{to, spoken})
 	} else {
 		u.judgeKeepAlive()
+	}
+}
+
+type sentFrame struct {
+	to     audience
+	spoken time.Duration
+}
+
+// judgeCopies lets a copy hold only a frame that has been judged, in this burst and for this audience.
+func (u *user) judgeCopies(to audience, payload []byte) {
+	copies, _ := repair.Unpack(payload, nil)
+	for _, c := range copies {
+		spoken, isVoice := spokenAt(c.Payload)
+		if isVoice && !u.holds(copiesOwn, slices.Contains(u.burst, sentFrame{to, spoken})) {
+			u.breaks(copiesOwn, "sends to %s a copy of what was spoken at %.3f", to, spoken.Seconds())
+		}
 	}
 }
 

@@ -57,6 +57,7 @@ func (c *crew) report(activity presence.Activity, dependsOnMesh bool) {
 	if !c.reports.IsUp() {
 		activity = presence.Offline
 	}
+	c.roster.SetRepairs(s.Hearing.UsesCopies())
 	if report := c.roster.Step(s.Now(), s.Links.SSRC(), activity); report != nil {
 		c.reports.Send(keyed.Floor, report, &s.Driver.Counters.ReportsSent)
 	}
