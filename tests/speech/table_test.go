@@ -1,0 +1,107 @@
+package speech
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+	"time"
+
+	"fad/internal/voice/opus"
+	"fad/internal/voice/recorder"
+)
+
+// row is one case, and its target if it has one.
+type row struct {
+	name       string
+	air        air
+	settings   func(*recorder.Settings)
+	microphone func(said sound, random *rand.Rand) sound // what it makes of the speech
+
+	leastScore   float64
+	longestDelay time.Duration
+}
+
+var (
+	randomLoss = air{loss: 0.4}
+	shortFades = air{loss: 0.25, fade: 60 * ms}
+)
+
+var table = []row{
+	{name: "clean", leastScore: 0.95, longestDelay: 60 * ms},
+	{name: "loss=40%", air: randomLoss, leastScore: 0.93, longestDelay: 200 * ms},
+	{name: "loss=25%,fades=60ms", air: shortFades, leastScore: 0.91, longestDelay: 260 * ms},
+	{name: "loss=5%", air: air{loss: 0.05}},
+	{name: "loss=12%", air: air{loss: 0.12}},
+	{name: "loss=60%", air: air{loss: 0.6}},
+	{name: "loss=10%,fades=60ms", air: air{loss: 0.1, fade: 60 * ms}},
+	{name: "loss=25%,fades=150ms", air: air{loss: 0.25, fade: 150 * ms}},
+	{name: "loss=40%,bitrate=12000", air: randomLoss, settings: func(s *recorder.Settings) { s.Bitrate = 12000 }},
+}
+
+type figures struct{ score, delayMs, octets, levelDB float64 }
+
+// breath is from the press to the first word, so that the delay is the voice's own and not the wait for the floor.
+const breath = 300 * ms
+
+// measure scores one burst, after another in which to learn. The seed also chooses who speaks in which.
+func (c row) measure(t testing.TB, seed uint64) figures {
+	e, voices := newExchange(c, seed), [2]string{"man", "woman"}
+	var said, heard sound
+	for burst := range uint64(2) {
+		said = append(make(sound, opus.Samples(breath)), recording(t, voices[(seed+burst)%2])...)
+		captured := said
+		if c.microphone != nil {
+			captured = c.microphone(said, e.random)
+		}
+		heard = e.say(captured)
+	}
+	// The score moves by 0.01 with where the delay falls between two that are tried, so the seeds try two places.
+	const halfStep = delayStep * time.Second / analysisRate / 2
+	heard = append(make(sound, opus.Samples(time.Duration(seed/2%2)*halfStep)), heard...)
+	score, delay := estoi(said, heard)
+	return figures{score, float64(delay) / float64(ms), e.octetsPerPacket(), 20 * math.Log10(heard[:len(said)].rms())}
+}
+
+func mean(runs []figures) (m figures) {
+	count := float64(len(runs))
+	for _, f := range runs {
+		m = figures{m.score + f.score/count, m.delayMs + f.delayMs/count, m.octets + f.octets/count, m.levelDB + f.levelDB/count}
+	}
+	return m
+}
+
+func BenchmarkUnderstood(b *testing.B) {
+	for _, c := range table {
+		b.Run(c.name, func(b *testing.B) {
+			var runs []figures
+			worst := figures{score: 1}
+			for b.Loop() {
+				f := c.measure(b, uint64(len(runs)))
+				runs, worst.score, worst.delayMs = append(runs, f), min(worst.score, f.score), max(worst.delayMs, f.delayMs)
+			}
+			m := mean(runs)
+			for unit, value := range map[string]float64{
+				"ESTOI": m.score, "ESTOI-worst": worst.score, "ms-delay": m.delayMs, "ms-delay-worst": worst.delayMs,
+				"octets/packet": m.octets, "dBFS": m.levelDB, "ns/op": 0,
+			} {
+				b.ReportMetric(value, unit)
+			}
+		})
+	}
+}
+
+func TestTargets(t *testing.T) {
+	for _, c := range table {
+		if c.leastScore == 0 {
+			continue
+		}
+		t.Run(c.name, func(t *testing.T) {
+			t.Parallel()
+			m := mean([]figures{c.measure(t, 0), c.measure(t, 1), c.measure(t, 2), c.measure(t, 3)})
+			isLate := c.longestDelay > 0 && m.delayMs > float64(c.longestDelay/ms)
+			if m.score < c.leastScore || isLate {
+				t.Errorf("got %+v, want %.2f within %v", m, c.leastScore, c.longestDelay)
+			}
+		})
+	}
+}
