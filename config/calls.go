@@ -188,6 +188,7 @@ func (c *Config) checkCallPorts(p settings.Place) {
 // checkCallDevices refuses a button that could never work, since its user would count on it.
 func (c *Config) checkCallDevices(p settings.Place) {
 	mayAlert := slices.ContainsFunc(c.Groups, func(g Group) bool { return g.ID != "" && g.calls.Permissions.Alert })
+	rings := slices.ContainsFunc(c.Groups, func(g Group) bool { return g.calls.MustAnswer })
 	const (
 		noAlerts       = "alerts need call control: add a group_id to a [[group]], or remove this"
 		noPrivateCalls = "private calls are off: they need a group_id in a [[group]], and private_calls.enabled"
@@ -198,7 +199,7 @@ func (c *Config) checkCallDevices(p settings.Place) {
 			role.Errorf(noAlerts)
 		case i.Role == Alert && !mayAlert:
 			role.Errorf("every group with a group_id has may_alert = false: allow it in one, or remove this input")
-		case i.Role == Answer && !c.PrivateCalls.Enabled:
+		case i.Role == Answer && !c.PrivateCalls.Enabled && !rings:
 			role.Errorf(noPrivateCalls)
 		}
 	}

@@ -69,6 +69,9 @@ peer = [{user_id = "sip:b@example.org", address = "10.0.0.2"}]
 refresh_interval = "9s"
 tfg1 = "201ms"
 tfg3 = "53ms"
+tfg4 = "14s"
+tfg5 = "15s"
+tfb3 = "23s"
 tfg11 = "111ms"
 cfg11 = 11
 tfg12 = "112ms"
@@ -97,8 +100,8 @@ cfp6 = 26
 		Permissions: call.GroupPermissions{EndEmergency: true, ImminentPeril: true, Alert: true},
 		MaxDuration: time.Hour, EmergencyDuration: 100 * s, ImminentPerilDuration: 50 * s,
 		Timers: call.GroupTimers{
-			Refresh: 9 * s, TFG1: 201 * ms, TFG3: 53 * ms, TFG11: 111 * ms, CFG11: 11, TFG12: 112 * ms, CFG12: 12,
-			TFB1: 21 * s, TFB2: 2 * s, TFE1: 31 * s, TFE2: 4 * s,
+			Refresh: 9 * s, TFG1: 201 * ms, TFG3: 53 * ms, TFG4: 14 * s, TFG5: 15 * s, TFG11: 111 * ms, CFG11: 11, TFG12: 112 * ms, CFG12: 12,
+			TFB1: 21 * s, TFB2: 2 * s, TFB3: 23 * s, TFE1: 31 * s, TFE2: 4 * s,
 		},
 	}
 	private := call.PrivateConfig{

@@ -133,7 +133,7 @@ func (c *Config) table() settings.Table {
 			c.checkGroups(p)
 			c.checkDevices(p)
 			c.checkVoice(p)
-	c.checkPrompts(p)
+			c.checkPrompts(p)
 			c.checkCalls(p)
 			c.checkPresence(p)
 		},

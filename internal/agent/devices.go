@@ -35,9 +35,7 @@ func (a *Agent) click(role config.Role) {
 	case config.Alert, config.AlertOff:
 		_ = a.radio.SetAlert(now, role == config.Alert) // the radio tells its user of a refusal
 	case config.Answer:
-		if isRinging := a.radio.Answer(now) == nil; !isRinging {
-			_ = a.radio.HangUp(now) // there may be no call
-		}
+		a.radio.PressAnswerButton(now)
 	case config.VolumeUp:
 		_ = a.radio.StepVolume(now, 1)
 	case config.VolumeDown:

@@ -23,6 +23,7 @@ var phrases = map[Kind]string{
 	Kind(participant.OnNetwork):        "on-network again",
 	Kind(call.Started):                 "call set up",
 	Kind(call.Joined):                  "call joined",
+	Kind(call.Ringing):                 "rings",
 	Kind(call.Ended):                   "call ended",
 	Kind(call.Unusable):                "a call cannot be joined",
 	Kind(call.BroadcastStarted):        "broadcast started",

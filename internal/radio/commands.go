@@ -1,11 +1,13 @@
 package radio
 
 import (
+	"cmp"
 	"errors"
 	"time"
 
 	"fad/arbiter"
 	"fad/arbiter/wire"
+	"fad/internal/radio/channel/group"
 )
 
 // The commands that go straight to a channel.
@@ -57,11 +59,44 @@ func (r *Radio) CallPrivately(now time.Duration, peer wire.UserID, isManual bool
 	return r.command(now, func() error { return r.private.Dial(peer, isManual) })
 }
 
-// Answer takes a private call that rings.
-func (r *Radio) Answer(now time.Duration) error { return r.command(now, r.private.Answer) }
+// Answer takes a call that rings, a private one first. With none, it joins the selected group's call again.
+func (r *Radio) Answer(now time.Duration) error {
+	return r.command(now, func() error {
+		if g := r.groupToAnswer(); !r.private.IsRinging() && g.MayHangUp() {
+			return g.AnswerCall()
+		}
+		return r.private.Answer()
+	})
+}
 
-// HangUp cancels, refuses or ends the private call.
-func (r *Radio) HangUp(now time.Duration) error { return r.command(now, r.private.HangUp) }
+// HangUp ends the private call. With none, it refuses a group's call that rings, or leaves the selected group's.
+func (r *Radio) HangUp(now time.Duration) error {
+	return r.command(now, func() error {
+		g := r.groupToAnswer()
+		if r.private.IsBusy() || !g.MayHangUp() {
+			return r.private.HangUp()
+		}
+		if r.user.Audience() == g {
+			r.user.Drop("you left the call")
+		}
+		return g.HangUp()
+	})
+}
+
+func (r *Radio) groupToAnswer() *group.Group { return cmp.Or(r.groups.Ringing(), r.groups.Selected()) }
+
+// PressAnswerButton answers what rings, or else hangs up. It leaves only a group call that would have rung.
+func (r *Radio) PressAnswerButton(now time.Duration) {
+	rings := r.private.IsRinging() || r.groups.Ringing() != nil
+	switch { // the errors only say that there is no call
+	case rings:
+		_ = r.Answer(now)
+	case r.private.IsBusy():
+		_ = r.HangUp(now)
+	case r.groups.Selected().Config.Calls.MustAnswer && r.Answer(now) != nil:
+		_ = r.HangUp(now)
+	}
+}
 
 // SetPrivateEmergency makes the private call an emergency, or an ordinary one again.
 func (r *Radio) SetPrivateEmergency(now time.Duration, on bool) error {

@@ -102,6 +102,7 @@ var cues = map[event.Kind]voice.Tone{
 	event.Kind(call.AlertAcknowledged):       rhythm(goodNews, blip, blip, blip, blip, long),
 	event.Kind(call.Unusable):                beeps(badNews, 3, long),
 	event.Kind(call.PrivateRinging):          beeps(goodNews, 8, blip/2),
+	event.Kind(call.Ringing):                 beeps(plainNews, 4, long/4),
 	event.Kind(call.PrivateConnected):        rhythm(goodNews, long/2, blip, long),
 	event.Kind(call.PrivateEnded):            rhythm(plainNews, long, blip, long/2),
 	event.Levels:                             beeps(plainNews, 1, blip/2),

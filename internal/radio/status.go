@@ -46,6 +46,7 @@ type Status struct {
 
 	GroupCall *group.CallStatus   `json:"group_call,omitempty"` // of the selected group
 	Broadcast *group.CallStatus   `json:"broadcast,omitempty"`
+	Ringing   *group.CallStatus   `json:"ringing,omitempty"` // in any group
 	Private   *call.PrivateStatus `json:"private_call,omitempty"`
 
 	Alert          bool           `json:"alert"`                 // this user's own
@@ -75,6 +76,7 @@ func (r *Radio) Status(now time.Duration) Status {
 		Problems: r.problems(), Counters: r.driver.Counters,
 	}
 	s.GroupCall, s.Broadcast = g.Calls()
+	s.Ringing = r.groupToAnswer().RingingCall()
 	if g.IsOnNetwork() {
 		s.Mode = string(participant.OnNetwork)
 	}

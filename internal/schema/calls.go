@@ -22,6 +22,7 @@ func GroupCallPolicy(c *call.GroupConfig) []settings.Setting {
 	// Messages count whole seconds, so anything much shorter could be over when it is first heard.
 	lifetime := settings.Duration(5*time.Second, longestCall)
 	return []settings.Setting{
+		settings.Value("answer", &c.MustAnswer, isManual),
 		settings.Value("may_raise_emergency", &c.Permissions.Emergency, settings.Bool),
 		settings.Value("may_end_emergency", &c.Permissions.EndEmergency, settings.Bool),
 		settings.Value("may_raise_imminent_peril", &c.Permissions.ImminentPeril, settings.Bool),
@@ -37,14 +38,16 @@ func GroupCallPolicy(c *call.GroupConfig) []settings.Setting {
 // GroupCallTimers is the part of [timers] for group calls, broadcasts and alerts.
 // Where TS 24.379 annex B.3 gives a timer a maximum, its range ends there.
 func GroupCallTimers(t *call.GroupTimers) settings.Table {
-	repeat := settings.Duration(10*time.Millisecond, 10*time.Second)
+	repeat, ringing := settings.Duration(10*time.Millisecond, 10*time.Second), settings.Duration(100*time.Millisecond, time.Minute)
 	return settings.Table{
 		Settings: []settings.Setting{
 			settings.Value("refresh_interval", &t.Refresh, settings.Duration(100*time.Millisecond, time.Minute)),
 			settings.Value("tfg1", &t.TFG1, repeat), settings.Value("tfg3", &t.TFG3, repeat),
+			settings.Value("tfg4", &t.TFG4, ringing), settings.Value("tfg5", &t.TFG5, settings.Duration(100*time.Millisecond, time.Hour)),
 			settings.Value("tfg11", &t.TFG11, repeat), settings.Value("cfg11", &t.CFG11, Counter),
 			settings.Value("tfg12", &t.TFG12, repeat), settings.Value("cfg12", &t.CFG12, Counter),
 			settings.Value("tfb1", &t.TFB1, settings.Duration(100*time.Millisecond, 10*time.Minute)), settings.Value("tfb2", &t.TFB2, repeat),
+			settings.Value("tfb3", &t.TFB3, ringing),
 			settings.Value("tfe1", &t.TFE1, settings.Duration(100*time.Millisecond, time.Minute)), settings.Value("tfe2", &t.TFE2, repeat),
 		},
 		Check: func(p settings.Place) { warnOfCallTimers(p, t) },

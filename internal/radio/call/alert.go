@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"fad/arbiter/wire"
+	"fad/internal/alarm"
 	"fad/internal/radio/call/monp"
 )
 
@@ -59,16 +60,28 @@ func (g *Group) Acknowledged() []wire.UserID { return slices.Clone(g.alert.ackno
 
 // resumeAlert sends the ALERT or the CANCEL, and begins its repeats.
 func (g *Group) resumeAlert() {
-	if g.alert.state != e1NoEmergency {
+	switch a := &g.alert; a.state {
+	case e2Emergency:
 		g.sendAlertState()
-		g.alert.repeat.start(g.now)
+		g.startRepeats(&a.repeat, g.config.Timers.TFE2)
+	case e1Cancelling:
+		g.sendAlertState()
+		g.startCopies(&a.repeat)
+		g.endCancelling()
+	}
+}
+
+// endCancelling follows a CANCEL. It is not the last while the link is down.
+func (g *Group) endCancelling() {
+	if g.linkUp && g.alert.repeat.next == alarm.Off {
+		g.alert.state = e1NoEmergency
 	}
 }
 
 func (g *Group) sendAlertState() {
 	me := g.config.User
 	if g.alert.state == e2Emergency {
-		g.send(monp.Message{Type: monp.Alert, Originator: me, Organisation: g.config.Organisation, Location: monp.Aged(g.alert.location, g.now)})
+		g.send(monp.Message{Type: monp.Alert, Originator: me, Organisation: g.config.Organisation, Location: locationToSend(g.alert.location, g.now, g.config.IsStrict)})
 	} else {
 		g.send(monp.Message{Type: monp.AlertCancel, Originator: me, Sender: me})
 	}
@@ -81,11 +94,14 @@ func (g *Group) expireOwnAlert() {
 		g.sendAlertState()
 	case a.state == e1Cancelling && a.repeat.rings(g.now, 0):
 		g.sendAlertState()
-		_, hasMore := a.repeat.next.When()
-		if g.linkUp && !hasMore {
-			a.state = e1NoEmergency
-		}
+		g.endCancelling()
 	}
+}
+
+// locationToSend leaves the age out for a strict radio, since the standard has none.
+func locationToSend(fix wire.Optional[monp.Fix], now time.Duration, isStrict bool) wire.Optional[monp.Location] {
+	fix.Value.At.Present = fix.Value.At.Present && !isStrict
+	return monp.Aged(fix, now)
 }
 
 // hearAlertAck has no row in the standard, which tells the sender nothing.

@@ -46,10 +46,15 @@ type heardAlert struct {
 
 // HasAlerts reports whether Alerts would list any.
 func (g *Group) HasAlerts() bool {
-	return len(g.alerts.list) > 0 || slices.ContainsFunc(g.unusable, unusableCall.isEmergency)
+	return len(g.alerts.list) > 0 || slices.ContainsFunc(g.unusable, unusableCall.isEmergency) || g.basic.missesHelp()
 }
 
-// Alerts lists the other users who are in emergency. One whose emergency call this radio cannot join is among them.
+// HasAlertOf reports whether a user's alert is on.
+func (g *Group) HasAlertOf(user wire.UserID) bool {
+	return slices.ContainsFunc(g.alerts.list, func(a heardAlert) bool { return a.user == user })
+}
+
+// Alerts lists the other users who are in emergency. One whose call for help this radio is not in is among them.
 func (g *Group) Alerts(now time.Duration) []Alert {
 	var alerts []Alert
 	for _, a := range g.alerts.list {
@@ -61,11 +66,19 @@ func (g *Group) Alerts(now time.Duration) []Alert {
 		}
 		alerts = append(alerts, alert)
 	}
-	for _, c := range g.unusable {
-		user := wire.Printable(c.change.by)
-		if c.isEmergency() && !slices.ContainsFunc(alerts, func(a Alert) bool { return a.User == user }) {
-			alerts = append(alerts, Alert{User: user, HeardMsAgo: (now - c.heard).Milliseconds()})
+	addCaller := func(user wire.UserID, heard time.Duration) {
+		user = wire.Printable(user)
+		if !slices.ContainsFunc(alerts, func(a Alert) bool { return a.User == user }) {
+			alerts = append(alerts, Alert{User: user, HeardMsAgo: (now - heard).Milliseconds()})
 		}
+	}
+	for _, c := range g.unusable {
+		if c.isEmergency() {
+			addCaller(c.change.by, c.heard)
+		}
+	}
+	if g.basic.missesHelp() {
+		addCaller(g.basic.unjoined.Changer, g.basic.unjoined.heardAt)
 	}
 	return alerts
 }
@@ -83,7 +96,7 @@ func (g *Group) hearAlert(m *monp.Message) {
 		g.renewAlert(&g.alerts.list[index], m)
 	case m.Type == monp.AlertCancel && listed: // .6
 		g.unlistAlert(index, "cancelled")
-		if g.alerts.cancelAcks.take(g.now, ackGap) {
+		if g.config.IsStrict || g.alerts.cancelAcks.take(g.now, ackGap) {
 			g.send(monp.Message{Type: monp.AlertCancelAck, Originator: m.Originator, Sender: g.config.User})
 		}
 	}
@@ -105,6 +118,12 @@ func (g *Group) renewAlert(a *heardAlert, m *monp.Message) {
 	if m.Location.Present { // the last known place is better than none
 		a.location = wire.Some(m.Location.Value.FixAt(g.now))
 	}
+	if g.config.IsStrict {
+		if a.acksSent == 0 { // .3, and not .4
+			g.acknowledge(a)
+		}
+		return
+	}
 	gap := correctionGap
 	if a.acksSent+1 >= eagerAcks {
 		gap = g.config.Timers.TFE1
@@ -112,6 +131,11 @@ func (g *Group) renewAlert(a *heardAlert, m *monp.Message) {
 	if a.ack == alarm.Off && a.acks.take(g.now, gap) {
 		a.ack = g.after(g.randomWait(ackSpread))
 	}
+}
+
+func (g *Group) acknowledge(a *heardAlert) {
+	a.acksSent = min(a.acksSent+1, eagerAcks)
+	g.send(monp.Message{Type: monp.AlertAck, Originator: a.user, Sender: g.config.User})
 }
 
 func (g *Group) unlistAlert(index int, reason string) {
@@ -128,8 +152,7 @@ func (g *Group) expireHeardAlerts() {
 			g.unlistAlert(i, "it is no longer heard")
 		case !a.ack.Rings(g.now):
 		case h.acks.take(g.now, ackGap):
-			a.acksSent = min(a.acksSent+1, eagerAcks)
-			g.send(monp.Message{Type: monp.AlertAck, Originator: a.user, Sender: g.config.User})
+			g.acknowledge(a)
 		default:
 			a.ack = alarm.At(h.acks.freeAt)
 		}

@@ -64,6 +64,7 @@ type NoticeKind string
 const (
 	Started  NoticeKind = "call-started" // this radio has set up a group call
 	Joined   NoticeKind = "call-joined"  // it has joined one, or its own has been merged into one
+	Ringing  NoticeKind = "call-ringing" // a group call or a broadcast waits for the user to answer; it repeats
 	Ended    NoticeKind = "call-ended"
 	Unusable NoticeKind = "call-unusable" // a call was announced that Host.Check refuses
 

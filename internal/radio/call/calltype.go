@@ -19,6 +19,7 @@ type typeControl struct {
 
 	switched      queue.CallType // the user's switch, as far as it is permitted
 	mostSwitched  queue.CallType // the highest that this radio has wanted since it started
+	owesRaise     bool           // the user has thrown the switch or asked for a call, and the call has not followed yet
 	calledInAlert bool           // the user asked for this call with the alert on
 
 	lapse   alarm.Alarm // TFG13 or TFG14
@@ -34,7 +35,10 @@ type typeControl struct {
 // lowered it. When it falls, the call is lowered if this user raised it. It starts no call.
 func (g *Group) SetUrgency(now time.Duration, level queue.CallType) []Effect {
 	g.begin(now)
-	g.urgency.switched = g.config.Permitted(level)
+	u := &g.urgency
+	level = g.config.Permitted(level)
+	u.owesRaise = u.owesRaise || level != u.switched && g.basic.isEstablished()
+	u.switched = level
 	return g.finish()
 }
 
@@ -74,9 +78,10 @@ func (g *Group) followSwitch() {
 	if raisedHere && wanted < u.current.to { // .8.1, .8.4
 		g.lower()
 	}
-	if wanted > u.current.to { // .7.1
+	if wanted > u.current.to && (u.owesRaise || !g.config.IsStrict) { // .7.1
 		g.raise()
 	}
+	u.owesRaise = false
 }
 
 // hearChange is the table of clause 10.2.3.4.7.2, for an ANNOUNCEMENT of this call.
@@ -86,6 +91,10 @@ func (g *Group) hearChange(m *monp.Message, heard typeChange) {
 	u.noteTime(heard.at)
 	ended := u.hasEnded(m.CallID, heard)
 	switch {
+	case g.config.IsStrict:
+		if heard.replaces(u.current) {
+			g.become(heard)
+		}
 	case heard.to > u.current.to && ended: // its sender has missed the ENDs
 		g.endSoon(m, heard)
 	case heard.to > u.current.to: // 1b, 1c, 2b, 2c, whatever its time
@@ -105,6 +114,14 @@ func (g *Group) hearChange(m *monp.Message, heard typeChange) {
 	}
 }
 
+// replaces is clause 10.2.3.4.7.2 to the letter.
+func (c typeChange) replaces(stored typeChange) bool {
+	if c.by == stored.by || c.to == stored.to {
+		return c.at > stored.at
+	}
+	return c.to > stored.to || c.to == queue.Normal
+}
+
 // followsCurrent reports whether a less urgent change is new, and was made within the life of the present one.
 // A longer gap is more likely a difference between two clocks.
 func (g *Group) followsCurrent(heard typeChange) bool {
@@ -118,11 +135,12 @@ func (g *Group) followsCurrent(heard typeChange) bool {
 func (g *Group) hearEnd(m *monp.Message) {
 	u := &g.urgency
 	u.noteEnd(m, g.now)
-	if !g.basic.isOf(m) || u.current.to == queue.Normal || m.Type != g.rulesOf(u.current.to).end {
+	isForCall := g.basic.isOf(m) || g.config.IsStrict
+	if !isForCall || u.current.to == queue.Normal || m.Type != g.rulesOf(u.current.to).end {
 		return
 	}
 	end := typeChange{queue.Normal, m.ChangeTime, m.Changer}
-	if end.at < u.current.at || end == u.lastEnd {
+	if isStale := end.at < u.current.at || end == u.lastEnd; isStale && !g.config.IsStrict {
 		g.announceSoon() // its sender has missed the raise
 		return
 	}
@@ -152,7 +170,7 @@ func (g *Group) expireUrgency() {
 // resumeUrgency tells the group of a raise that it may have missed while the link was down.
 func (g *Group) resumeUrgency() {
 	if g.basic.isEstablished() && g.wanted() > queue.Normal {
-		g.basic.news.start(g.now)
+		g.startCopies(&g.basic.news)
 	}
 }
 
@@ -168,10 +186,10 @@ func (g *Group) ownChange(to queue.CallType) typeChange {
 
 func (g *Group) raise() {
 	g.become(g.ownChange(g.wanted()))
-	if g.urgency.raises.take(g.now, g.config.Timers.TFG3) {
+	if g.config.IsStrict || g.urgency.raises.take(g.now, g.config.Timers.TFG3) {
 		g.announce()
 	}
-	g.basic.news.start(g.now)
+	g.startCopies(&g.basic.news)
 }
 
 func (g *Group) lower() {
@@ -207,8 +225,8 @@ func (g *Group) become(change typeChange) {
 	g.enterType(change)
 }
 
-// enterType stores a change and starts its timer (.3 to .6, .9). The timer is always whole, since the change's age
-// cannot be known.
+// enterType stores a change and starts its timer (.3 to .6, .9). Unless the radio is strict the timer is whole,
+// since the change's age cannot be known.
 func (g *Group) enterType(change typeChange) {
 	u := &g.urgency
 	u.current = change
@@ -219,6 +237,9 @@ func (g *Group) enterType(change typeChange) {
 	}
 	life := g.rulesOf(change.to).life
 	u.lapse, u.renewal = g.after(life), g.after(life/2)
+	if g.config.IsStrict {
+		u.lapse, u.renewal = g.after(g.timeLeft(life, change.at)), alarm.Off
+	}
 	// A standard radio obeys any END, so none may follow a raise of its type.
 	if change.to == typeEndedBy(u.ending.Type) {
 		u.endAgain = alarm.Off
@@ -231,7 +252,7 @@ func (g *Group) enterType(change typeChange) {
 // leaveType is .10.
 func (g *Group) leaveType() {
 	g.enterType(typeChange{})
-	g.urgency.endAgain, g.urgency.calledInAlert = alarm.Off, false
+	g.urgency.endAgain, g.urgency.calledInAlert, g.urgency.owesRaise = alarm.Off, false, false
 }
 
 func (u *typeControl) deadline() alarm.Alarm { return u.lapse.Or(u.renewal, u.endAgain, u.correctAt) }

@@ -27,6 +27,7 @@ type Group struct {
 	alert     ownAlert
 	alerts    heardAlerts
 	unusable  []unusableCall
+	ringAgain alarm.Alarm
 }
 
 // NewGroup returns a group with no call.
@@ -88,6 +89,7 @@ func (g *Group) Receive(now time.Duration, m *monp.Message) []Effect {
 	case monp.EmergencyEnd, monp.ImminentPerilEnd:
 		g.hearEnd(m)
 		g.hearUnusableEnd(m)
+		g.hearUnjoinedEnd(m)
 	case monp.Broadcast, monp.BroadcastEnd:
 		g.hearBroadcast(m)
 	case monp.Alert, monp.AlertCancel:
@@ -107,12 +109,15 @@ func (g *Group) Expire(now time.Duration) []Effect {
 	g.expireOwnAlert()
 	g.expireHeardAlerts()
 	g.expireUnusable()
+	if g.ringAgain.Rings(g.now) {
+		g.ring()
+	}
 	return g.finish()
 }
 
 // Deadline is when Expire must next be called.
 func (g *Group) Deadline() (at time.Duration, ok bool) {
-	next := g.basic.deadline().Or(g.urgency.deadline(), g.broadcast.deadline(), g.alert.repeat.next, g.alerts.deadline())
+	next := g.basic.deadline().Or(g.urgency.deadline(), g.broadcast.deadline(), g.alert.repeat.next, g.alerts.deadline(), g.ringAgain)
 	for i := range g.unusable {
 		next = next.Or(alarm.At(g.unusable[i].until))
 	}
@@ -139,6 +144,9 @@ func (g *Group) Problems(now time.Duration) []string {
 		if now < c.until {
 			problems = append(problems, c.problem())
 		}
+	}
+	if g.basic.state == s6Ignoring {
+		problems = append(problems, "its call is not heard, since the user has left it or not answered: press or answer to join it")
 	}
 	if g.isAlertUnheard(now) {
 		problems = append(problems, "no radio has acknowledged this radio's emergency alert")

@@ -25,14 +25,14 @@ func (g *Group) clockLabel() monp.UnixTime {
 	return wall
 }
 
-// lifeLeft is TFG6 (clause 10.2.2.4.1.2). A call that seems expired, or yet to start, shows that a clock is wrong, and
-// gets a whole life.
-func (g *Group) lifeLeft(start monp.UnixTime) time.Duration {
+// timeLeft is TFG6, TFG13 or TFG14 (clauses 10.2.2.4.1.2 and 10.2.3.4.1). What seems expired, or yet to start, shows
+// that a clock is wrong, and gets a whole life.
+func (g *Group) timeLeft(life time.Duration, start monp.UnixTime) time.Duration {
 	age := g.host.WallClock() - start
-	if age < 0 || age >= wholeSeconds(g.config.MaxDuration) {
-		return g.config.MaxDuration
+	if age < 0 || age >= wholeSeconds(life) {
+		return life
 	}
-	return g.config.MaxDuration - time.Duration(age)*time.Second
+	return life - time.Duration(age)*time.Second
 }
 
 func wholeSeconds(d time.Duration) monp.UnixTime { return monp.UnixTime(d / time.Second) }

@@ -15,6 +15,8 @@ type GroupConfig struct {
 	Organisation string // named in this user's alerts
 
 	Permissions GroupPermissions
+	MustAnswer  bool // another user's call or broadcast rings
+	IsStrict    bool // only what the standard says is done
 
 	// MaxDuration is how long a call lasts (TFG6).
 	MaxDuration time.Duration
@@ -39,12 +41,15 @@ type GroupTimers struct {
 	Refresh time.Duration // the mean gap between announcements of a call that this radio sets up; at most 65 s
 	TFG1    time.Duration // the wait for an answer to probes
 	TFG3    time.Duration // the gap between probes
+	TFG4    time.Duration // how long a call rings
+	TFG5    time.Duration // how long a call that the user has left is ignored after its last announcement
 	TFG11   time.Duration // the gap between the ENDs of an emergency
 	CFG11   int           // how many of them are sent
 	TFG12   time.Duration // the gap between the ENDs of an imminent peril
 	CFG12   int           // how many of them are sent
 	TFB1    time.Duration // the longest broadcast
 	TFB2    time.Duration // the gap between a broadcast's repeats
+	TFB3    time.Duration // how long a broadcast rings
 	TFE1    time.Duration // how long another user's alert is remembered
 	TFE2    time.Duration // the gap between an alert's repeats
 }
@@ -60,9 +65,10 @@ func DefaultGroupConfig() GroupConfig {
 		Timers: GroupTimers{
 			Refresh: 10 * time.Second,
 			TFG1:    150 * time.Millisecond, TFG3: 40 * time.Millisecond,
+			TFG4: 30 * time.Second, TFG5: 30 * time.Second,
 			TFG11: time.Second, CFG11: 5,
 			TFG12: time.Second, CFG12: 5,
-			TFB1: 300 * time.Second, TFB2: 3 * time.Second,
+			TFB1: 300 * time.Second, TFB2: 3 * time.Second, TFB3: 30 * time.Second,
 			TFE1: 30 * time.Second, TFE2: 5 * time.Second,
 		},
 	}

@@ -16,9 +16,19 @@ type quickRepeat struct {
 	sent int
 }
 
-// start follows the first message.
-func (r *quickRepeat) start(now time.Duration) {
-	*r = quickRepeat{next: alarm.At(now + quickGaps[0])}
+// startCopies follows a message that the standard sends once.
+func (g *Group) startCopies(r *quickRepeat) { g.startRepeats(r, 0) }
+
+// startRepeats follows the first of the messages that the standard sends at a period.
+func (g *Group) startRepeats(r *quickRepeat, period time.Duration) {
+	switch {
+	case !g.config.IsStrict:
+		*r = quickRepeat{next: g.after(quickGaps[0])}
+	case period > 0:
+		*r = quickRepeat{next: g.after(period), sent: len(quickGaps)}
+	default:
+		*r = quickRepeat{}
+	}
 }
 
 // rings reports whether a copy is due. After the quick ones they come at the period, or stop if that is 0.

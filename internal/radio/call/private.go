@@ -22,6 +22,7 @@ type Private struct {
 	config    PrivateConfig
 	host      Host
 	roundTrip time.Duration
+	isStrict  bool
 	location  wire.Optional[monp.Fix]
 
 	current privateCall

@@ -1,15 +1,11 @@
 package call
 
 import (
-	"time"
-
 	"fad/arbiter/wire"
 	"fad/internal/radio/call/monp"
 )
 
 // This file has the actions of privateTable.
-
-const privateRingInterval = 3 * time.Second
 
 func (c *privateCall) dial(in privateInput) {
 	c.repeatSetup(in)
@@ -30,7 +26,7 @@ func (c *privateCall) sendSetup(privateInput) {
 	setup.CallType = monp.PrivateCall
 	if c.isEmergency() {
 		setup.CallType = monp.EmergencyPrivateCall
-		setup.Location = monp.Aged(c.owner.location, c.owner.now)
+		setup.Location = locationToSend(c.owner.location, c.owner.now, c.owner.isStrict)
 	}
 	c.send(setup)
 }
@@ -56,7 +52,7 @@ func (c *privateCall) answerRinging(in privateInput) {
 
 func (c *privateCall) tellRinging(privateInput) {
 	c.owner.emit(Notice{Kind: PrivateRinging, User: c.peer, Location: c.location})
-	c.start(privateRingTimer, privateRingInterval)
+	c.start(privateRingTimer, ringInterval)
 }
 
 func (c *privateCall) accept(in privateInput) {
@@ -112,7 +108,7 @@ func (c *privateCall) connect(in privateInput) {
 }
 
 func (c *privateCall) restartHangTime(privateInput) {
-	if c.owner.config.HangTime > 0 {
+	if c.owner.config.HangTime > 0 && !c.owner.isStrict {
 		c.start(privateHangTimer, c.owner.config.HangTime)
 	}
 }

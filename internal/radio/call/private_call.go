@@ -175,13 +175,17 @@ var privateNoCall = privateCall{state: privateIdle}
 // handle gives an event to both machines.
 func (c *privateCall) handle(in privateInput) {
 	before := c.state
-	c.state = privateStep(privateTable, c, c.state, in)
+	calls, types := privateTable, privateTypeTable
+	if c.owner != nil && c.owner.isStrict {
+		calls, types = strictPrivateTable, strictPrivateTypeTable
+	}
+	c.state = privateStep(calls, c, c.state, in)
 	switch {
 	case c.state == privateOngoing:
 		if before != privateOngoing {
-			c.typeState = privateStep(privateTypeTable, c, c.typeState, privateInput{event: privateEstablished})
+			c.typeState = privateStep(types, c, c.typeState, privateInput{event: privateEstablished})
 		}
-		c.typeState = privateStep(privateTypeTable, c, c.typeState, in)
+		c.typeState = privateStep(types, c, c.typeState, in)
 	case c.state == privateIdle && before != privateIdle:
 		c.owner.remember(c.id, c.peer, c.rejection)
 		*c = privateNoCall

@@ -31,7 +31,7 @@ func (p *Private) Receive(now time.Duration, from netip.Addr, message *monp.Mess
 		p.receiveLate(in, ended)
 	case message.Type == monp.PrivateSetup:
 		p.receiveNewCall(in)
-	case message.Type == monp.PrivateRelease && p.budgets.refusals.spend(now):
+	case message.Type == monp.PrivateRelease && !p.isStrict && p.budgets.refusals.spend(now):
 		// It may have overtaken its SETUP REQUEST, which then must not ring.
 		p.answer(in, monp.Message{Type: monp.PrivateReleaseAck})
 		p.remember(message.CallID, peer, wire.Optional[monp.Reason]{})
@@ -130,6 +130,8 @@ func (p *Private) receiveLate(in privateInput, ended *privateEndedCall) {
 	switch {
 	case in.message.Type == monp.PrivateRelease:
 		answer.Type = monp.PrivateReleaseAck
+	case p.isStrict:
+		return
 	case in.message.Type == monp.PrivateSetup && ended.rejection.Present:
 		answer.Type, answer.Reason = monp.PrivateReject, ended.rejection.Value
 	case in.message.Type == monp.PrivateRinging:

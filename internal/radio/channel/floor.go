@@ -32,7 +32,8 @@ type Floor struct {
 	Link       *link.Link
 	Source     hearing.Source
 	Roster     *presence.Roster // that learns from the link's packets, if any
-	Broadcasts bool             // this radio's messages are marked as a broadcast's
+	Members    Members
+	Broadcasts bool // this radio's messages are marked as a broadcast's
 
 	station      *Station
 	seat         *Seat         // while the user is on this floor

@@ -106,7 +106,7 @@ func (f *Floor) receiveFromRadio(from netip.Addr, m *wire.Message) {
 	if isOwnWord {
 		f.noteSender(from, m)
 	}
-	f.Step(arbiter.Input{Kind: arbiter.Receive, Message: m})
+	f.Step(arbiter.Input{Kind: arbiter.Receive, Message: f.asMeant(m)})
 	if s.Hearing.HasTalker(&f.Source) {
 		f.noteTalkersCall()
 	} else {

@@ -43,10 +43,11 @@ const (
 
 // Channel is a group or a private call, as far as hearing needs to know it. Its owner keeps it up to date.
 type Channel struct {
-	Group     string // empty for a private call
-	Place     int    // of the group in the config, from 1
-	Closeness Closeness
-	IsAlerted bool // another user's alert is on in it
+	Group        string // empty for a private call
+	Place        int    // of the group in the config, from 1
+	Closeness    Closeness
+	IsAlerted    bool // another user's alert is on in it
+	IsUnanswered bool // the user is not in its call, and hears only calls for help
 }
 
 // Source is one floor of a channel. Its owner keeps the exported fields up to date.
@@ -67,6 +68,8 @@ func (s *Source) urgency() queue.CallType {
 	return s.Call
 }
 
+func (s *Source) isWanted() bool { return !s.Channel.IsUnanswered || s.urgency() != queue.Normal }
+
 // talker is one whom a floor would have played.
 type talker struct {
 	source   *Source
@@ -80,8 +83,10 @@ type talker struct {
 
 func (t *talker) isSilent(now time.Duration) bool { return now-t.heardAt >= silentAfter }
 
-// mayBePlayed is false for a silent talker who has given way, until its voice is back.
-func (t *talker) mayBePlayed(now time.Duration) bool { return t.isPlayed || !t.isSilent(now) }
+// mayBePlayed is false in a call that the user has not joined, and for a silent talker who has given way.
+func (t *talker) mayBePlayed(now time.Duration) bool {
+	return t.source.isWanted() && (t.isPlayed || !t.isSilent(now))
+}
 
 // Hearing is what one radio plays.
 type Hearing struct {

@@ -1,11 +1,14 @@
 package group
 
 import (
+	"slices"
+
 	"fad/arbiter"
 	"fad/arbiter/wire"
 	"fad/internal/event"
 	"fad/internal/radio/call"
 	"fad/internal/radio/call/monp"
+	"fad/internal/radio/channel"
 	"fad/internal/radio/driver"
 	"fad/queue"
 )
@@ -17,6 +20,7 @@ type followedCalls struct {
 	session, broadcast wire.Optional[call.Session]
 
 	urgency   queue.CallType // the user's, as call control has been told
+	raisers   []wire.UserID  // who have made the call urgent, the latest last
 	isCalling bool           // a request has asked for a call
 }
 
@@ -76,7 +80,7 @@ func (m *mesh) followCalls() {
 	if m.calls == nil {
 		return
 	}
-	m.heard.IsAlerted = m.calls.HasAlerts()
+	m.heard.IsAlerted, m.heard.IsUnanswered = m.calls.HasAlerts(), m.calls.IsLeftOut()
 	m.followBroadcast()
 	m.followGroupCall()
 
@@ -97,9 +101,12 @@ func (m *mesh) followGroupCall() {
 		m.follows.isCalling = false
 		m.moveCall(next)
 		if next.Present {
-			m.startFloor(next.Value, was.Present)
+			m.startFloor(next.Value)
+		} else {
+			m.restartHome()
 		}
 	}
+	m.follows.noteRaiser(next.Value)
 	if callType := next.Value.Type; callType != was.Value.Type {
 		m.station.Driver.Report(event.Event{Kind: event.CallType, Group: m.config.Name, Call: callType.String(), User: wire.Printable(next.Value.Changer)})
 	}
@@ -126,7 +133,7 @@ func (m *mesh) moveCall(session wire.Optional[call.Session]) {
 }
 
 // startFloor is TS 24.380 clause 7.2.1, for a call on ports whose floor control runs already.
-func (m *mesh) startFloor(session call.Session, lostMerge bool) {
+func (m *mesh) startFloor(session call.Session) {
 	f := m.callFloor()
 	start := arbiter.Input{Call: session.Type, Pressed: m.seat.Floor() == f && m.seat.HasRequest()}
 	awaitedCall := start.Pressed && m.seat.IsDue() && f.IsIdle()
@@ -135,11 +142,15 @@ func (m *mesh) startFloor(session call.Session, lostMerge bool) {
 		return
 	case session.Originates && awaitedCall:
 		start.Kind = arbiter.StartOriginating
-	case lostMerge && !m.config.Floor.Recovery: // the recovery rules need not cut a talker off
+	case m.isStrict(): // with recovery, not even a merge need cut a talker off
 		start.Kind = arbiter.StartTerminating
 	default:
 		return
 	}
+	m.start(f, start)
+}
+
+func (m *mesh) start(f *channel.Floor, start arbiter.Input) {
 	if start.Pressed {
 		m.seat.AskBy(start)
 	} else {
@@ -147,8 +158,54 @@ func (m *mesh) startFloor(session call.Session, lostMerge bool) {
 	}
 }
 
+// restartHome has a strict radio's floor control follow a broadcast, or the end of a call (TS 24.380 clauses 7.2.3.2.9
+// and 7.2.3.9.2). A press does not go along.
+func (m *mesh) restartHome() {
+	session, broadcast := m.follows.session, m.follows.broadcast
+	switch {
+	case !m.isStrict() || !m.home.Link.IsUp():
+	case broadcast.Present && !m.broadcast.Link.IsWanted():
+		m.home.Step(arbiter.Input{Kind: arbiter.StartTerminating, Originator: broadcast.Value.Originator})
+	case session.Present:
+		m.home.Step(arbiter.Input{Kind: arbiter.StartTerminating, Call: session.Value.Type})
+	default:
+		m.home.Step(arbiter.Input{Kind: arbiter.Stop})
+	}
+}
+
+// grantsItself is TS 24.380 clause 7.2.3.2.2: a broadcast's originator does not ask for a floor that is free. With
+// recovery, the floor stays open to a call for help.
+func (m *mesh) grantsItself() bool {
+	isFree := m.home.IsIdle() || m.isStrict() && !m.home.IsBusy()
+	if !m.follows.broadcasts() || !m.home.Link.IsUp() || !isFree {
+		return false
+	}
+	start := arbiter.Input{Kind: arbiter.StartOriginating, Call: m.follows.session.Value.Type}
+	start.Pressed = m.seat.Floor() == m.home && m.seat.IsDue()
+	if m.isStrict() {
+		start.Originator = m.config.Floor.User
+	}
+	m.start(m.home, start)
+	return true
+}
+
+func (f *followedCalls) noteRaiser(session call.Session) {
+	const mostRaisers = 32
+	switch {
+	case session.Type == queue.Normal:
+		f.raisers = f.raisers[:0]
+	case !slices.Contains(f.raisers, session.Changer):
+		f.raisers = append(f.raisers[max(len(f.raisers)+1-mostRaisers, 0):], session.Changer)
+	}
+}
+
+func (m *mesh) callsForHelp(user wire.UserID) bool {
+	return slices.Contains(m.follows.raisers, user) || m.calls.HasAlertOf(user)
+}
+
 func (m *mesh) followBroadcast() {
 	next, inCall := optional(m.calls.BroadcastSession()), m.follows.session
+	was := m.follows.broadcast
 	m.follows.broadcast = next
 	m.home.Broadcasts = m.follows.broadcasts()
 
@@ -162,11 +219,15 @@ func (m *mesh) followBroadcast() {
 	cfg.Originator = next.Value.Originator
 	m.moveFloor(m.broadcast, sockets, cfg)
 	m.broadcast.Source.PayloadType = m.station.PayloadTypeIn(media)
+	if next.Value.Serial != was.Value.Serial && !m.grantsItself() {
+		m.restartHome()
+	}
 }
 
-// refusesPress is TS 24.380 clause 7.2.3.2.9: in another's broadcast the user only listens. A call for help is never refused.
+// refusesPress is TS 24.380 clause 7.2.3.2.9: in another's broadcast the user only listens.
+// With recovery, a call for help is never refused.
 func (m *mesh) refusesPress() bool {
-	return m.follows.broadcast.Present && !m.follows.broadcasts() && m.urgency == queue.Normal
+	return m.follows.broadcast.Present && !m.follows.broadcasts() && (m.urgency == queue.Normal || m.isStrict())
 }
 
 // callForRequest asks for a call if the request has none, and gives that up with the request. It reports whether the

@@ -23,6 +23,29 @@ func (g *Group) EndUrgency() error {
 	return g.commandCalls(func(calls *call.Group) ([]call.Effect, error) { return calls.EndUrgency(g.station.Now()) })
 }
 
+// AnswerCall joins the call or the broadcast that rings, or one that the user has left.
+func (g *Group) AnswerCall() error {
+	return g.commandCalls(func(calls *call.Group) ([]call.Effect, error) { return calls.Answer(g.station.Now()) })
+}
+
+// HangUp refuses what rings, or leaves the broadcast or the call.
+func (g *Group) HangUp() error {
+	return g.commandCalls(func(calls *call.Group) ([]call.Effect, error) { return calls.HangUp(g.station.Now()) })
+}
+
+// MayHangUp reports whether the user has asked for calls that can be left. Any other would not expect to go deaf.
+func (g *Group) MayHangUp() bool { return g.Config.Calls.MustAnswer || g.mesh.isStrict() }
+
+// Ringing is the group whose call or broadcast waits for an answer, the selected one first. It is nil if none does.
+func (s *Set) Ringing() *Group {
+	for _, g := range append([]*Group{s.selected}, s.running...) {
+		if g.RingingCall() != nil {
+			return g
+		}
+	}
+	return nil
+}
+
 func (g *Group) setAlert(on bool) error {
 	return g.commandCalls(func(calls *call.Group) ([]call.Effect, error) { return calls.SetAlert(g.station.Now(), on) })
 }

@@ -17,8 +17,8 @@ import (
 
 // mesh is a group off-network: its multicast floors, and the call control that says which ports they have.
 //
-// The standard has floor control only inside a call. fad also keeps it running on the group's configured ports, and
-// sets its own calls up on those, so that radios without call control take part.
+// The standard has floor control only inside a call. With recovery, fad also keeps it running on the group's configured
+// ports. It sets its own calls up on those, so that radios without call control take part.
 type mesh struct {
 	station *channel.Station
 	config  *Config
@@ -46,15 +46,28 @@ func newMesh(s *channel.Station, cfg *Config, heard *hearing.Channel, checkPorts
 	}
 
 	m.signalling = s.NewSignalling(driver.Signalling.InGroup(number), cfg.Name)
-	m.calls = call.NewGroup(cfg.Calls, host{s, cfg, m.signalling.Link, checkPorts})
+	calls := cfg.Calls
+	calls.IsStrict = m.isStrict()
+	m.calls = call.NewGroup(calls, host{s, cfg, m.signalling.Link, checkPorts})
 	m.signalling.OnUp = func() { m.signalling.CarryOut(m.calls.Join(s.Now())) }
 	m.signalling.BeforeClose = func() { m.signalling.CarryOut(m.calls.Leave(s.Now())) }
 	m.signalling.Want(driver.Open{Network: s.SignallingNetwork(), Floor: netip.AddrPortFrom(cfg.Address, monp.Port)})
 	m.call = s.NewFloor(driver.CallMedia.InGroup(number), heard)
 	m.broadcast = s.NewFloor(driver.BroadcastMedia.InGroup(number), heard)
 	m.floors = append(m.floors, m.call, m.broadcast)
+	for _, f := range m.floors {
+		f.Members.CallsForHelp = m.callsForHelp
+	}
+	m.home.Link.OnUp = func() {
+		if !m.isStrict() || m.follows.session.Present || m.follows.broadcast.Present {
+			m.home.Step(arbiter.Input{Kind: arbiter.Join})
+		}
+	}
 	return m
 }
+
+// isStrict reports whether the group has call control, and does only what the standard says.
+func (m *mesh) isStrict() bool { return m.config.Calls.ID != "" && !m.config.Floor.Recovery }
 
 func (m *mesh) useKeys() {
 	cfg := m.config

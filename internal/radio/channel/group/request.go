@@ -57,7 +57,8 @@ func (g *Group) pursueRequest() {
 	case awaitsRelease, g.Floor().Link.IsOnItsWay():
 	case g.mesh.refusesPress():
 		g.Refuse("a broadcast is on")
-	case !awaitsCall:
+	case awaitsCall:
+	case g.Floor() != g.mesh.home || !g.mesh.grantsItself():
 		g.Ask()
 	}
 }

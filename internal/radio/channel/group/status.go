@@ -32,6 +32,7 @@ func (g *Group) OwnAddress() netip.Addr {
 
 // CallStatus is a call that the radio is in. The JSON names are promised to users.
 type CallStatus struct {
+	Group      string      `json:"group,omitempty"` // of a call that rings
 	ID         monp.CallID `json:"id"`
 	Type       string      `json:"type"`
 	Originator wire.UserID `json:"originator"`
@@ -45,6 +46,18 @@ type CallStatus struct {
 // Calls returns the group's call and its broadcast. Either may be nil.
 func (g *Group) Calls() (groupCall, broadcast *CallStatus) {
 	return statusOf(g.mesh.follows.session), statusOf(g.mesh.follows.broadcast)
+}
+
+// RingingCall is the call or the broadcast that waits for an answer, or nil.
+func (g *Group) RingingCall() *CallStatus {
+	if g.mesh.calls == nil {
+		return nil
+	}
+	status := statusOf(optional(g.mesh.calls.Ringing()))
+	if status != nil {
+		status.Group = g.Config.Name
+	}
+	return status
 }
 
 func statusOf(session wire.Optional[call.Session]) *CallStatus {

@@ -12,14 +12,15 @@ type Call struct {
 	*channel.Seat
 	line       *Line
 	session    call.Session
-	hasStarted bool // its floor control
+	urgency    queue.CallType // the user's in this call, as its floor has been told
+	hasStarted bool           // its floor control
 }
 
 func (l *Line) connect(session call.Session) *Call {
 	cfg := l.air.FloorConfig()
 	cfg.Private, cfg.QueueUsage, cfg.Originator, cfg.ReceiveOnly = true, false, "", l.config.ReceiveOnly
 	l.floor.Start(cfg, l.urgency)
-	c := &Call{Seat: channel.NewSeat(l.floor), line: l, session: session}
+	c := &Call{Seat: channel.NewSeat(l.floor), line: l, session: session, urgency: l.urgency}
 	if l.floor.Link.IsUp() {
 		c.startFloor()
 	}
@@ -40,9 +41,22 @@ func (c *Call) startFloor() {
 func (c *Call) follow(session call.Session) {
 	c.session = session
 	c.Floor().SetCallType(session.Type)
+	c.tellUrgency()
 	if c.IsDue() && !c.Floor().Link.IsOnItsWay() {
 		c.Floor().Stretch(c.line.air.RoundTrip())
 		c.Ask()
+	}
+}
+
+// tellUrgency counts a user who has made the call an emergency as one who calls for help in it.
+func (c *Call) tellUrgency() {
+	urgency := c.line.urgency
+	if _, byUser := c.IsEmergency(); byUser {
+		urgency = queue.Emergency
+	}
+	if urgency != c.urgency {
+		c.urgency = urgency
+		c.Floor().Step(arbiter.Input{Kind: arbiter.SetCall, Call: urgency})
 	}
 }
 

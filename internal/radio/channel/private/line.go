@@ -141,7 +141,7 @@ func (l *Line) followPeer() {
 func (l *Line) Receive(d driver.Datagram) {
 	if d.Link == driver.PrivateSignalling {
 		if m := l.signalling.Read(d); m != nil {
-			l.calls.SetRoundTrip(l.air.RoundTrip())
+			l.followAir()
 			l.carryOut(l.calls.Receive(l.station.Now(), d.From.Addr(), m))
 		}
 		return
@@ -149,6 +149,12 @@ func (l *Line) Receive(d driver.Datagram) {
 	if arrival := l.floor.Receive(d); arrival.Voice.Present || len(arrival.Messages) > 0 {
 		l.noteTraffic()
 	}
+}
+
+// followAir gives call control what it needs to know of the groups, before it starts a timer.
+func (l *Line) followAir() {
+	l.calls.SetRoundTrip(l.air.RoundTrip())
+	l.calls.SetStrict(!l.air.FloorConfig().Recovery)
 }
 
 // noteTraffic keeps a call from ending as idle. The caller's first packet may also connect it.
@@ -182,7 +188,9 @@ func (l *Line) Stop() {
 // SetUrgency says how urgent the user's own calls are.
 func (l *Line) SetUrgency(urgency queue.CallType) {
 	l.urgency = urgency
-	l.floor.Step(arbiter.Input{Kind: arbiter.SetCall, Call: urgency})
+	if l.connected != nil {
+		l.connected.tellUrgency()
+	}
 }
 
 // Locate sets or clears the location that goes out with an emergency call.
@@ -212,6 +220,9 @@ func (l *Line) state() call.PrivateState {
 
 // IsBusy reports whether there is a call in any state.
 func (l *Line) IsBusy() bool { return l.state() != call.PrivateStateIdle }
+
+// IsRinging reports whether a call waits for the user to answer.
+func (l *Line) IsRinging() bool { return l.state() == call.PrivateStateRinging }
 
 // IsConnecting reports whether the user has dialled or answered a call that is not yet connected.
 func (l *Line) IsConnecting() bool {
@@ -248,7 +259,7 @@ func (l *Line) command(do func(now time.Duration) ([]call.Effect, error)) error 
 	if l.calls == nil {
 		return errors.New("this radio has no private calls: they need a group with a group_id, and private_calls.enabled")
 	}
-	l.calls.SetRoundTrip(l.air.RoundTrip())
+	l.followAir()
 	effects, err := do(l.station.Now())
 	l.carryOut(effects)
 	return err

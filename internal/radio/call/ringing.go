@@ -1,0 +1,163 @@
+package call
+
+import (
+	"errors"
+	"time"
+
+	"fad/internal/alarm"
+	"fad/internal/radio/call/monp"
+	"fad/queue"
+)
+
+// The calls and broadcasts that a radio knows of and is not in: those that ring, and those that its user has left.
+//
+// A call for help must not go unnoticed among them. So the radio joins one by itself. A strict radio may not, and shows
+// it as an alert for as long as it is announced.
+
+const ringInterval = 3 * time.Second
+
+// Answer joins the call or the broadcast that rings, or else one that the user has left.
+func (g *Group) Answer(now time.Duration) ([]Effect, error) {
+	g.begin(now)
+	switch {
+	case g.basic.state == s4Ringing:
+		g.stepBasic(userAnswers, nil)
+	case g.broadcast.state == b3Ringing, g.broadcast.state == b4Ignoring:
+		g.stepBroadcast(userAnswersBroadcast, nil)
+	case g.basic.state == s6Ignoring:
+		g.stepBasic(userAnswers, nil)
+	default:
+		return nil, errors.New("no call is ringing")
+	}
+	return g.finish(), nil
+}
+
+// HangUp refuses what rings, or else leaves the broadcast or the call.
+func (g *Group) HangUp(now time.Duration) ([]Effect, error) {
+	g.begin(now)
+	switch {
+	case g.basic.state == s4Ringing:
+		g.stepBasic(userHangsUp, nil)
+	case g.broadcast.state == b3Ringing, g.broadcast.state == b2Listening:
+		g.stepBroadcast(userLeavesBroadcast, nil)
+	case g.broadcast.state == b2Speaking:
+		g.stepBroadcast(userEndsBroadcast, nil)
+	case g.basic.isEstablished() && g.urgency.current.to != queue.Normal && !g.config.IsStrict:
+		return nil, errors.New("the group's call is a call for help, and cannot be left until that has ended")
+	case g.basic.isEstablished(), g.basic.state == s2Probing:
+		g.stepBasic(userHangsUp, nil)
+	default:
+		return nil, errors.New("there is no call to end")
+	}
+	return g.finish(), nil
+}
+
+// Ringing returns the call or the broadcast that waits for an answer, if any.
+func (g *Group) Ringing() (Session, bool) {
+	switch call := &g.basic.unjoined; {
+	case g.basic.state == s4Ringing:
+		change, _ := announcedChange(&call.Message)
+		return Session{ID: call.CallID, Originator: call.Originator, Media: call.media, Type: change.to, Changer: change.by}, true
+	case g.broadcast.state == b3Ringing:
+		return g.broadcast.session, true
+	}
+	return Session{}, false
+}
+
+// IsLeftOut reports whether others have a call or a broadcast, and the user is in neither.
+func (g *Group) IsLeftOut() bool {
+	_, inBroadcast := g.BroadcastSession()
+	return (g.basic.hasUnjoined() || g.broadcast.isAnothers()) && !inBroadcast && !g.basic.isEstablished()
+}
+
+func (b *basicCall) hasUnjoined() bool { return b.state == s4Ringing || b.state == s6Ignoring }
+
+func (b *basicCall) missesHelp() bool { return b.hasUnjoined() && b.unjoined.isUrgent() }
+
+func (a *announced) isUrgent() bool {
+	return a.CallType == monp.EmergencyCall || a.CallType == monp.ImminentPerilCall
+}
+
+func (a *announced) isSameCall(other *announced) bool {
+	return a.CallID == other.CallID && a.Originator == other.Originator
+}
+
+func (g *Group) ringFor(heard *announced) {
+	b := &g.basic
+	b.stopProbing()
+	b.tfg4, b.tfg5 = g.after(g.config.Timers.TFG4), alarm.Off
+	was := b.missesHelp()
+	b.state, b.unjoined = s4Ringing, *heard
+	g.ring()
+	g.tellMissedHelp(was)
+}
+
+func (g *Group) ring() {
+	session, rings := g.Ringing()
+	if !rings {
+		return
+	}
+	what := "a broadcast"
+	if g.basic.state == s4Ringing {
+		what = "a call of type " + session.Type.String()
+	}
+	g.notify(Ringing, session.Originator, what)
+	g.ringAgain = g.after(ringInterval)
+}
+
+// noteUnjoined keeps the ACCEPT that an earlier announcement has asked for.
+func (g *Group) noteUnjoined(heard *announced) {
+	b := &g.basic
+	was, wantsAccept := b.missesHelp(), b.unjoined.WantsAccept && heard.isSameCall(&b.unjoined)
+	b.unjoined = *heard
+	b.unjoined.WantsAccept = heard.WantsAccept || wantsAccept
+	g.tellMissedHelp(was)
+}
+
+func (g *Group) tellMissedHelp(was bool) {
+	switch b := &g.basic; {
+	case b.missesHelp() && !was:
+		g.notify(AlertRaised, b.unjoined.Changer, "the user has not joined this call for help: answer to hear it")
+	case was && !b.missesHelp():
+		g.notify(AlertEnded, b.unjoined.Changer, "the call for help has ended")
+	}
+}
+
+func (g *Group) hearUnjoinedEnd(m *monp.Message) {
+	if b := &g.basic; b.missesHelp() && m.CallID == b.unjoined.CallID {
+		lowered := b.unjoined
+		lowered.CallType, lowered.ChangeTime, lowered.Changer = monp.BasicCall, m.ChangeTime, m.Changer
+		g.noteUnjoined(&lowered)
+	}
+}
+
+// ignore enters S6, or stays in it.
+func (g *Group) ignore(call *announced) {
+	was := g.basic.missesHelp()
+	g.basic = basicCall{state: s6Ignoring, unjoined: *call, tfg5: g.after(g.config.Timers.TFG5)}
+	g.leaveType()
+	g.tellMissedHelp(was)
+}
+
+func (g *Group) leave(call *announced, reason string) {
+	g.notify(Ended, call.Originator, reason)
+	g.ignore(call)
+}
+
+// giveUp follows a user who no longer wants the call that is being probed for. Only a strict radio then ignores the
+// answer: any other would be deaf to its group for having let go early.
+func (g *Group) giveUp() {
+	b := &g.basic
+	g.urgency.calledInAlert, g.urgency.owesRaise = false, false
+	if g.config.IsStrict && g.linkUp {
+		b.state, b.tfg3 = s7GivenUp, alarm.Off
+		return
+	}
+	b.state = s1Idle
+	b.stopProbing()
+}
+
+// ownCall is the call that the radio is in, as another would announce it.
+func (g *Group) ownCall() *announced {
+	return &announced{g.announcement(), g.basic.session.Media, g.now}
+}

@@ -1,0 +1,69 @@
+package channel
+
+import (
+	"slices"
+	"time"
+
+	"fad/arbiter/wire"
+	"fad/queue"
+)
+
+const (
+	// A fad radio that calls for help and is queued behind an ordinary talker asks again and again, about six times a
+	// second. A standard radio that has its place is quiet.
+	insistsAfter     = 300 * time.Millisecond
+	insistsAfterMany = 3 // requests
+	longestAskPause  = 750 * time.Millisecond
+	mostAskers       = 32
+)
+
+// Members tells who calls for help in an urgent call from who is only in it. A fad radio marks a Request as urgent
+// only for its own user, but a standard radio marks each one with the call's type (TS 24.380 clause 7.2.3.3.2).
+type Members struct {
+	// CallsForHelp reports whether call control knows that of a user. It is nil on a floor with no group call.
+	CallsForHelp func(wire.UserID) bool
+
+	askers []asker
+}
+
+type asker struct {
+	user        wire.UserID
+	first, last time.Duration
+	requests    int
+}
+
+// insists notes a Request, and reports whether its user keeps asking.
+func (m *Members) insists(now time.Duration, user wire.UserID) bool {
+	m.askers = slices.DeleteFunc(m.askers, func(a asker) bool { return now-a.last > longestAskPause })
+	i := slices.IndexFunc(m.askers, func(a asker) bool { return a.user == user })
+	if i < 0 {
+		m.askers = append(m.askers[max(len(m.askers)+1-mostAskers, 0):], asker{user: user, first: now})
+		i = len(m.askers) - 1
+	}
+	a := &m.askers[i]
+	a.last, a.requests = now, a.requests+1
+	return a.requests >= insistsAfterMany && now-a.first >= insistsAfter
+}
+
+func (m *Members) forget(user wire.UserID) {
+	m.askers = slices.DeleteFunc(m.askers, func(a asker) bool { return a.user == user })
+}
+
+// asMeant is a message as the arbiter is to take it: a mere member's Request is an ordinary one.
+func (f *Floor) asMeant(m *wire.Message) *wire.Message {
+	if m.Type == wire.Release {
+		f.Members.forget(m.User)
+	}
+	marking := queue.CallTypeOf(m.Indicator.Value)
+	repeatsCallType := m.Type == wire.Request && marking != queue.Normal && marking <= f.callType
+	if !repeatsCallType || !f.config.Recovery || f.Members.CallsForHelp == nil || f.Members.CallsForHelp(m.User) {
+		return m
+	}
+	marksForItself := f.Roster != nil && f.Roster.FollowsFadsRules(m.User)
+	if marksForItself || f.config.QueueUsage && f.Members.insists(f.station.Now(), m.User) {
+		return m
+	}
+	ordinary := *m
+	ordinary.Indicator.Value = m.Indicator.Value&^(wire.EmergencyCall|wire.ImminentPerilCall) | wire.NormalCall
+	return &ordinary
+}
