@@ -52,7 +52,7 @@ func (n *narrator) addTo(mix []float32, hasBeeps bool) {
 			n.waiting, n.said = slices.Delete(n.waiting, 0, 1), 0
 			continue
 		}
-		mix[i] += between(words.Samples, at, float32(place%voice.SampleRate)/voice.SampleRate) * n.level * wordsAmplitude
+		mix[i] += interpolate(words.Samples, at, float32(place%voice.SampleRate)/voice.SampleRate) * n.level * wordsAmplitude
 		n.said++
 	}
 }
@@ -69,8 +69,8 @@ func (n *narrator) followTalker(sample float32) {
 	}
 }
 
-// between is the sound at a fraction of the way from one sample to the next, on a Catmull-Rom curve.
-func between(samples []float32, at int, fraction float32) float32 {
+// interpolate gives the sound at a fraction of the way from one sample to the next, on a Catmull-Rom curve.
+func interpolate(samples []float32, at int, fraction float32) float32 {
 	sample := func(i int) float32 { return samples[min(max(i, 0), len(samples)-1)] }
 	a, b, c, d := sample(at-1), sample(at), sample(at+1), sample(at+2)
 	return b + fraction*(c-a+fraction*(2*a-5*b+4*c-d+fraction*(3*(b-c)+d-a)))/2
