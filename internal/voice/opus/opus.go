@@ -14,8 +14,8 @@ import (
 
 // Lengths, in samples.
 const (
-	Frame         = voice.SampleRate / 50         // what the encoder takes: 20 ms
-	LookAhead     = voice.SampleRate * 65 / 10000 // by which the encoder delays the sound: 6.5 ms
+	Frame         = voice.SampleRate / 50         // the usual frame: 20 ms
+	LookAhead     = voice.SampleRate * 65 / 10000 // by which an Opus encoder delays the sound: 6.5 ms
 	Shortest      = voice.SampleRate / 400        // every packet lasts a multiple of this: 2.5 ms
 	LongestPacket = 48 * Shortest                 // 120 ms
 )
