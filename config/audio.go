@@ -159,6 +159,10 @@ func (c *Config) checkAudio(p settings.Place) {
 	if !a.IsSet() && p.Sound() {
 		p.Errorf("names no device: add card, which `fad devices` lists, or capture_command and playback_command")
 	}
+	if a.Microphone.IsSet() && a.Bitrate < voice.LeastBitrateWithFEC {
+		p.Key("bitrate").Warnf("below %d a packet has no FEC, so each lost packet is a gap in the speech: raise it, "+
+			`and use frame = "40ms" or "60ms" if the link is slow`, voice.LeastBitrateWithFEC)
+	}
 	if a.Volume == 0 {
 		p.Key("volume").Warnf("at 0 the user hears nobody: raise it")
 	}

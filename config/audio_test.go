@@ -34,6 +34,7 @@ func TestMistakesInAudioAreNamed(t *testing.T) {
 		`audio.capture_command = "arecord -q"`:                                       `write it like ["arecord", "-q"]`,
 		`audio.capture_command = []`:                                                 "names no program",
 		"audio.card = 'A'\nmedia.capture = '127.0.0.1:6000'":                         "not both",
+		"audio.card = 'A'\naudio.bitrate = 16999":                                    "has no FEC",
 		`media.lead_in = true`:                                                       "media.capture: missing",
 		`input = [{role = "volume-up", gpio_line = "GPIO5"}]`:                        "only built-in voice has levels",
 		"audio.card = 'A'\noutput = [{signal = 'mic', card = 'A', control = 'Mic'}]": `use signal = "capture"`,

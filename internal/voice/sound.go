@@ -7,6 +7,10 @@ import "time"
 // SampleRate is that of the card, the commands, the codec and its RTP clock.
 const SampleRate = 48000
 
+// LeastBitrateWithFEC is where the encoder begins to put a copy of the frame before into each packet, to within
+// 100 bit/s. It is the same for frames of any length.
+const LeastBitrateWithFEC = 17000
+
 // Spoken is one frame of the user's voice.
 type Spoken struct {
 	// RTP is the packet. Its timestamp follows the time of speaking, from one recording to the next too.

@@ -13,17 +13,13 @@ import (
 // They jump only when they are this many samples behind, as after an overrun.
 const mostTimestampLag = 3 * opus.Frame
 
-// silence is an Opus packet of 20 ms with no data. It stands in for a frame on which the encoder failed.
-var silence = []byte{0x48}
-
 // framer makes the frames of one recording after another.
 type framer struct {
 	payloadType uint8
-	gain        float32
+	conditioner conditioner
 	encoder     opus.Encoder
-	pauses      pauseFinder
 
-	frame    [opus.Frame]float32
+	frame    []float32
 	length   int           // of the frame so far
 	from, to time.Duration // of those samples
 
@@ -37,18 +33,15 @@ func (f *framer) add(p piece, r recording, emit func(voice.Spoken)) {
 		if f.length == 0 {
 			f.from = max(p.at+opus.Duration(done), r.start)
 		}
-		n := min(len(p.samples)-done, opus.Frame-f.length)
+		n := min(len(p.samples)-done, len(f.frame)-f.length)
 		for i, sample := range p.samples[done : done+n] {
 			f.frame[f.length+i] = float32(sample) * (1.0 / 32768)
 		}
 		done += n
 		f.length += n
 		f.to = min(p.at+opus.Duration(done), r.end)
-		if f.length == opus.Frame {
-			isPause := f.pauses.isPause(&f.frame)
-			spoken := f.encode()
-			spoken.IsPause = isPause
-			emit(spoken)
+		if f.length == len(f.frame) {
+			emit(f.encode())
 		}
 	}
 }
@@ -63,12 +56,11 @@ func (f *framer) finish(r recording, emit func(voice.Spoken)) {
 		f.length -= int(min(opus.Samples(f.to-r.end), int64(f.length)))
 		f.to = r.end
 	}
-	// The encoder's look-ahead and FEC may hold some of them too.
+	// The filters, and the encoder's look-ahead and FEC, may hold some of them too.
 	if f.hasEmitted && f.emittedTo > r.end {
-		f.length = 0
-		f.encoder.Reset()
+		f.forgetSound()
 	}
-	if f.length+opus.LookAhead > opus.Frame {
+	if f.length+f.conditioner.delay()+opus.EncoderDelay > len(f.frame) {
 		emit(f.encode())
 	}
 	last := f.encode()
@@ -78,20 +70,22 @@ func (f *framer) finish(r recording, emit func(voice.Spoken)) {
 }
 
 func (f *framer) reset() {
-	f.length, f.hasEmitted = 0, false
+	f.hasEmitted = false
+	f.forgetSound()
+}
+
+func (f *framer) forgetSound() {
+	f.length = 0
+	f.conditioner.forget()
 	f.encoder.Reset()
-	f.pauses = pauseFinder{}
 }
 
 // encode pads the frame, encodes it and empties it.
 func (f *framer) encode() voice.Spoken {
-	clear(f.frame[f.length:])
-	for i, sample := range f.frame[:f.length] {
-		f.frame[i] = soften(sample * f.gain)
-	}
-	payload, err := f.encoder.Encode(f.frame[:])
+	isPause := f.conditioner.apply(f.frame, f.length)
+	payload, err := f.encoder.Encode(f.frame)
 	if err != nil {
-		payload = silence
+		payload = opus.Empty(len(f.frame))
 	}
 
 	from := min(f.from, f.to)
@@ -104,19 +98,6 @@ func (f *framer) encode() voice.Spoken {
 	packet, _ := (&rtp.Packet{Header: header, Payload: payload}).Marshal() // fails only on padding or extensions
 
 	f.length, f.from = 0, f.to
-	f.hasEmitted, f.emittedTo, f.nextTimestamp = true, f.to, timestamp+opus.Frame
-	return voice.Spoken{RTP: packet, From: from, To: f.to}
-}
-
-// soften leaves a sample below the knee as it is, and bends a louder one towards the ceiling.
-func soften(sample float32) float32 {
-	const knee, ceiling = 0.6, 0.9
-	const room = ceiling - knee
-	switch {
-	case sample > knee:
-		return ceiling - room*room/(room+sample-knee)
-	case sample < -knee:
-		return room*room/(room-sample-knee) - ceiling
-	}
-	return sample
+	f.hasEmitted, f.emittedTo, f.nextTimestamp = true, f.to, timestamp+int64(len(f.frame))
+	return voice.Spoken{RTP: packet, From: from, To: f.to, IsPause: isPause}
 }

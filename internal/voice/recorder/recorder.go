@@ -20,7 +20,7 @@ const notEnded = time.Duration(math.MaxInt64)
 type Settings struct {
 	PayloadType uint8
 	Bitrate     int           // in bits a second
-	Frame       time.Duration // of speech in each packet: 20, 40 or 60 ms
+	Frame       time.Duration // of speech in each packet: 20 ms, which is the default, 40 or 60
 
 	AutoGain, NoiseSuppression bool
 }
@@ -52,13 +52,16 @@ func (p piece) index(at time.Duration) int {
 
 // New returns a recorder with a gain of 0 dB.
 func New(settings Settings) *Recorder {
-	return &Recorder{framer: framer{payloadType: settings.PayloadType, encoder: opus.NewEncoder(settings.Bitrate), gain: 1}}
+	return &Recorder{framer: framer{
+		payloadType: settings.PayloadType, conditioner: newConditioner(settings), encoder: opus.NewEncoder(settings.Bitrate),
+		frame: make([]float32, max(opus.Samples(settings.Frame), opus.Frame)),
+	}}
 }
 
-// SetGain sets the gain in dB, from the next frame on.
+// SetGain sets the gain in dB, from the next frame on. With AutoGain, it is only where that starts from.
 func (r *Recorder) SetGain(dB int) {
 	dB = min(max(dB, voice.MinGain), voice.MaxGain)
-	r.framer.gain = float32(math.Pow(10, float64(dB)/20))
+	r.framer.conditioner.gain = float32(math.Pow(10, float64(dB)/20))
 }
 
 // Start begins a recording with the sample of that time. One that is still open ends there.
@@ -91,8 +94,8 @@ func (r *Recorder) Discard() {
 // Recording reports whether a frame with IsLast is still to come.
 func (r *Recorder) Recording() bool { return len(r.recordings) > 0 }
 
-// Wanted is how many more samples complete a frame.
-func (r *Recorder) Wanted() int { return opus.Frame - r.framer.length }
+// Wanted is how many more samples complete a frame, or the next 20 ms of a long one.
+func (r *Recorder) Wanted() int { return opus.Frame - r.framer.length%opus.Frame }
 
 // Add takes the microphone's next samples, and emits the frames that they complete. Each RTP is the caller's to keep.
 // emit must not call the recorder.

@@ -41,8 +41,11 @@ type microphone struct {
 	frames []voice.Spoken
 }
 
-func newMicrophone(s sound) *microphone {
-	return &microphone{Recorder: New(Settings{PayloadType: 111, Bitrate: 24000}), sound: s}
+func newMicrophone(s sound) *microphone { return newMicrophoneWith(Settings{}, s) }
+
+func newMicrophoneWith(settings Settings, s sound) *microphone {
+	settings.PayloadType, settings.Bitrate = 111, 24000
+	return &microphone{Recorder: New(settings), sound: s}
 }
 
 func (m *microphone) emit(frame voice.Spoken) { m.frames = append(m.frames, frame) }
@@ -66,16 +69,26 @@ func parse(t *testing.T, frame voice.Spoken) rtp.Packet {
 	return packet
 }
 
+// lengthOf is in samples.
+func lengthOf(t *testing.T, frame voice.Spoken) int {
+	shape, err := opus.ShapeOf(parse(t, frame).Payload)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return shape.Samples
+}
+
 // decode leaves out the encoder's look-ahead, so the result starts at the recording's first sample.
 func decode(t *testing.T, frames []voice.Spoken) []float32 {
-	decoder, out := opus.NewDecoder(), make([]float32, len(frames)*opus.Frame)
+	length := lengthOf(t, frames[0])
+	decoder, out := opus.NewDecoder(), make([]float32, len(frames)*length)
 	for i, frame := range frames {
-		err := decoder.Decode(parse(t, frame).Payload, out[i*opus.Frame:][:opus.Frame])
+		err := decoder.Decode(parse(t, frame).Payload, out[i*length:][:length])
 		if err != nil {
 			t.Fatal(err)
 		}
 	}
-	return out[opus.LookAhead:]
+	return out[opus.EncoderDelay:]
 }
 
 func peak(samples []float32) float32 { return max(slices.Max(samples), -slices.Min(samples)) }
@@ -91,7 +104,7 @@ func wantRecording(t *testing.T, frames []voice.Spoken, from, to time.Duration) 
 		t.Errorf("the first header is %+v", first.Header)
 	}
 	for i, frame := range frames {
-		isInStep := parse(t, frame).Timestamp == first.Timestamp+uint32(i*opus.Frame)
+		isInStep := parse(t, frame).Timestamp == first.Timestamp+uint32(i*lengthOf(t, frame))
 		if (frame.From-from).Abs() > time.Microsecond || frame.To < frame.From || frame.IsLast != (i == len(frames)-1) || !isInStep {
 			t.Fatalf("frame %d of %d is %v to %v, last %v, in step %v; want it from %v", i, len(frames), frame.From, frame.To, frame.IsLast, isInStep, from)
 		}
@@ -127,7 +140,7 @@ func eachCut(t *testing.T, inside, outside sound, check func(decoded []float32, 
 }
 
 func TestNothingFromOutsideIsRecorded(t *testing.T) {
-	eachCut(t, quiet, func(time.Duration) float64 { return 0.9 }, func(decoded []float32, _ int) {
+	eachCut(t, quiet, constant(0.9), func(decoded []float32, _ int) {
 		if peak(decoded) > 0.001 {
 			t.Fatalf("a peak of %v leaked in", peak(decoded))
 		}
@@ -253,6 +266,19 @@ func BenchmarkTalk(b *testing.B) {
 		for piece := range slices.Chunk(samples, 240) {
 			r.Add(now, piece, func(voice.Spoken) {})
 			now += 5 * ms
+		}
+	}
+}
+
+func TestFECBeginsWhereTheConfigSays(t *testing.T) {
+	for _, frame := range []time.Duration{20 * ms, 40 * ms, 60 * ms} {
+		for bitrate, want := range map[int]bool{voice.LeastBitrateWithFEC - 100: false, voice.LeastBitrateWithFEC: true} {
+			m := &microphone{Recorder: New(Settings{Bitrate: bitrate, Frame: frame}), sound: syllables(0.2)}
+			m.press(t, time.Second)
+			got := slices.ContainsFunc(m.frames, func(f voice.Spoken) bool { return opus.Recoverable(parse(t, f).Payload) > 0 })
+			if got != want {
+				t.Errorf("at %d bit/s in frames of %v: FEC is %v", bitrate, frame, got)
+			}
 		}
 	}
 }
