@@ -22,7 +22,7 @@ func (a *Agent) radioConfig(c *config.Config) radio.Config {
 		Version: a.version, Network: driver.Network(c.Network), Capture: c.Media.Capture, Playback: c.Media.Playback, Codec: c.Codec(), Adapt: c.Adapt,
 	}}
 	cfg.Voice = radio.Voice{
-		Microphone: c.Audio.Microphone.IsSet(), Speaker: c.Audio.Speaker.IsSet(), LeadIn: c.HasLeadIn(),
+		Microphone: c.Audio.Microphone.IsSet(), Speaker: c.Audio.Speaker.IsSet(), LeadIn: c.HasLeadIn(), Frame: c.Audio.Frame,
 		Levels: voice.Levels{Gain: c.Audio.Gain, Volume: c.Audio.Volume},
 	}
 	calls := &c.PrivateCalls

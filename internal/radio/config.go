@@ -27,6 +27,7 @@ type Config struct {
 type Voice struct {
 	Microphone, Speaker bool
 	LeadIn              bool
+	Frame               time.Duration // of the built-in microphone
 	Levels              voice.Levels
 }
 
@@ -43,7 +44,7 @@ func (c *Config) groupNames() (names []string) {
 func (r *Radio) configure(cfg Config, selected string) {
 	r.config, r.station.Settings = cfg, cfg.Settings
 	r.driver.Emit(driver.Adjust{Levels: r.Loudness()})
-	r.user.Configure(press.Input{IsBuiltIn: cfg.Voice.Microphone, HasEncoder: cfg.Capture.IsValid(), LeadIn: cfg.Voice.LeadIn})
+	r.user.Configure(press.Input{IsBuiltIn: cfg.Voice.Microphone, HasEncoder: cfg.Capture.IsValid(), LeadIn: cfg.Voice.LeadIn, Frame: cfg.Voice.Frame})
 	r.encoder.Want(driver.Open{Voice: cfg.Capture})
 	r.groups.Arrange(cfg.Groups, selected)
 	r.private.Configure(cfg.Private)

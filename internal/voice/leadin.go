@@ -29,8 +29,11 @@ type Cadence struct {
 	Ticks  uint32
 }
 
-// BuiltInCadence is that of the built-in encoder.
-var BuiltInCadence = Cadence{20 * time.Millisecond, SampleRate / 50}
+// BuiltInCadence is that of the built-in encoder, with frames of that length. Zero means the usual 20 ms.
+func BuiltInCadence(frame time.Duration) Cadence {
+	frame = max(frame, 20*time.Millisecond)
+	return Cadence{frame, uint32(frame * SampleRate / time.Second)}
+}
 
 // LeadIn keeps speech from the press until the floor comes. It then gives it out at the pace at which it was spoken,
 // and works the delay off by shortening pauses. Timestamps follow the time of sending, so a receiver sees no gap.

@@ -17,7 +17,7 @@ func speakThrough(t *testing.T, script string, floorAt time.Duration) (sent stri
 	for now := time.Duration(0); now < 3*time.Second; now += time.Millisecond {
 		n := int(now/frame) - 1
 		if now%frame == 0 && n >= 0 && n < len(script) && script[n] != ' ' {
-			l.Keep(now, Frame{RTP: []byte{script[n]}, At: now - frame, Timestamp: 960 * uint32(n), IsPause: script[n] == '.'}, BuiltInCadence)
+			l.Keep(now, Frame{RTP: []byte{script[n]}, At: now - frame, Timestamp: 960 * uint32(n), IsPause: script[n] == '.'}, BuiltInCadence(0))
 		}
 		if now < floorAt {
 			continue
@@ -63,7 +63,7 @@ func TestTheLeadInIsSentWholeAndWorkedOffInPauses(t *testing.T) {
 func TestTheLeadInIsBounded(t *testing.T) {
 	var l LeadIn
 	for at := time.Duration(0); at < time.Minute; at += frame {
-		l.Keep(at, Frame{RTP: []byte{1}, At: at}, BuiltInCadence)
+		l.Keep(at, Frame{RTP: []byte{1}, At: at}, BuiltInCadence(0))
 	}
 	if kept := time.Duration(len(l.frames)-1) * frame; kept != MaxLeadIn {
 		t.Errorf("it keeps %v", kept)

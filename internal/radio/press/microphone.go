@@ -15,6 +15,7 @@ import (
 type Input struct {
 	IsBuiltIn, HasEncoder bool
 	LeadIn                bool
+	Frame                 time.Duration // of the built-in microphone
 }
 
 // Microphone is the gate through which all of the user's voice leaves. It is open to one channel at most.
@@ -48,9 +49,18 @@ func (m *Microphone) open(to channel.Channel, g channel.Grant) {
 		return
 	}
 	m.openTo, m.openedAt = to, m.driver.Now()
-	m.uplink.Open(m.openedAt, g.Frame)
+	m.uplink.Open(m.openedAt, m.keepAlivePace(g))
 	m.driver.MoveMic(true)
 	m.keepAlive() // listeners take RTP as the start of the burst
+}
+
+// keepAlivePace is the floor's, unless that would put keep-alives between long frames.
+func (m *Microphone) keepAlivePace(g channel.Grant) time.Duration {
+	hasLongFrames := m.config.IsBuiltIn && m.config.Frame > voice.BuiltInCadence(0).Length
+	if hasLongFrames {
+		return max(g.Frame, m.config.Frame)
+	}
+	return g.Frame
 }
 
 func (m *Microphone) close() {

@@ -95,10 +95,11 @@ func (s *speech) keepSpoken(spoken voice.Spoken, timestamp uint32) {
 	case now-spoken.To > oldestFrame:
 		s.driver.Counters.Stale++
 	default:
+		cadence := voice.BuiltInCadence(s.mic.config.Frame)
 		at := max(spoken.From, s.nextAt) // a padded frame is longer than its speech
-		s.nextAt = at + voice.BuiltInCadence.Length
+		s.nextAt = at + cadence.Length
 		frame := voice.Frame{RTP: spoken.RTP, At: at, EndedAt: spoken.To, Timestamp: timestamp, IsPause: spoken.IsPause}
-		s.kept.Keep(now, frame, voice.BuiltInCadence)
+		s.kept.Keep(now, frame, cadence)
 	}
 	if endsLastTake := spoken.IsLast && spoken.From >= s.takes[len(s.takes)-1].from; endsLastTake {
 		s.lastFrame = alarm.Off
@@ -130,7 +131,7 @@ func (s *speech) deadline() alarm.Alarm {
 	if s.isRecording() {
 		// This timer only serves to be missed. Without it, a stall between two slow timers would go unseen, and a
 		// release that came in it would seem to come at its end.
-		const pulse = 30 * time.Millisecond // more than a frame
+		const pulse = 30 * time.Millisecond // more than the usual frame
 		next = next.Or(alarm.At(s.driver.Now() + pulse))
 	}
 	return next
