@@ -46,7 +46,7 @@ type session struct {
 
 // Run asks what the options leave open, and writes the config. It stops when the context or the input ends.
 func Run(ctx context.Context, options Options, in *os.File, out io.Writer) error {
-	s := &session{Options: options, dialogue: newDialogue(ctx, in, out, options.Yes), open: openCard}
+	s := &session{Options: options, dialogue: newDialogue(ctx, in, out, options.Yes)}
 	steps := []func() error{
 		s.checkTarget, s.chooseInterface, s.chooseUser, s.chooseAddress, s.chooseSound, s.chooseButton, s.chooseKey,
 		s.chooseNoiseSuppression, s.save,

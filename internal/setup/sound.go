@@ -25,6 +25,7 @@ func (s *session) chooseSound() error {
 		s.say("\nThis fad was built without voice. To carry the voice of your own codec, fill in [media] in the config.")
 		return nil
 	}
+	s.open = openCard // only here, so that a build without voice leaves the driver out
 	microphones, speakers, err := findSound()
 	if err != nil {
 		s.say("\nSome sound cards cannot be read. Root can read them all.\n%v", err)
