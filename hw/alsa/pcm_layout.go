@@ -58,16 +58,17 @@ func (l layout) unpack(samples []int16, frames []byte, channel Channel) {
 
 // pack puts each sample on every channel of a frame, since any of them may have the speaker. It leaves the bits below the top 16 alone.
 func (l layout) pack(frames []byte, samples []int16) {
-	size, high, low := l.format.size, l.format.high, l.format.low
-	repeatsSign := l.format == formatS24
-	at := 0
-	for _, sample := range samples {
-		for range l.channels {
+	size, high, low := l.frameSize(), l.format.high, l.format.low
+	for channel := range l.channels {
+		at := channel * l.format.size
+		for _, sample := range samples {
 			frames[at+high], frames[at+low] = byte(sample>>8), byte(sample)
-			if repeatsSign {
-				frames[at+high+1] = byte(sample >> 15)
-			}
 			at += size
+		}
+	}
+	if l.format == formatS24 {
+		for at := high; at < len(frames); at += formatS24.size {
+			frames[at+1] = byte(int8(frames[at]) >> 7) // the sign
 		}
 	}
 }
