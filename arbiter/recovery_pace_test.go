@@ -8,8 +8,8 @@ import (
 	"fad/arbiter/wire"
 )
 
-// silenceUntilDead plays packets with those gaps to a queued radio, and returns how long after the last it asks for the floor.
-func silenceUntilDead(t *testing.T, gapsInMs []time.Duration) time.Duration {
+// silenceUntilDead plays packets with those gaps, in ms, to a queued radio, and returns how long after the last it asks for the floor.
+func silenceUntilDead(t *testing.T, gaps []time.Duration) time.Duration {
 	const me, talker = 1, 2
 	a := arbiter.New(arbiter.Config{User: "me", QueueUsage: true, QueueSize: 8, Recovery: true, Timers: arbiter.DefaultTimers()}, me)
 	a.Step(0, arbiter.Input{Kind: arbiter.Join})
@@ -22,7 +22,7 @@ func silenceUntilDead(t *testing.T, gapsInMs []time.Duration) time.Duration {
 
 	var last time.Duration
 	for range 12 {
-		for _, gap := range gapsInMs {
+		for _, gap := range gaps {
 			last += gap * time.Millisecond
 			a.Step(last, arbiter.Input{Kind: arbiter.Media, SSRC: talker})
 		}
@@ -40,8 +40,8 @@ func silenceUntilDead(t *testing.T, gapsInMs []time.Duration) time.Duration {
 
 func TestATalkerWithLongFramesMayBeSilentForLonger(t *testing.T) {
 	for name, c := range map[string]struct {
-		gapsInMs []time.Duration
-		wantInMs time.Duration
+		gaps []time.Duration
+		want time.Duration
 	}{
 		"20 ms":                  {[]time.Duration{20}, 340},
 		"20 ms, half of it lost": {[]time.Duration{20, 40, 60, 40}, 340},
@@ -50,9 +50,9 @@ func TestATalkerWithLongFramesMayBeSilentForLonger(t *testing.T) {
 		"60 ms, jitter and loss": {[]time.Duration{52, 68, 120, 100, 20, 60}, 700},
 		"no codec's pace":        {[]time.Duration{300}, 700},
 	} {
-		got := silenceUntilDead(t, c.gapsInMs)
-		if got != c.wantInMs*time.Millisecond {
-			t.Errorf("%s: given up after %v, want %d ms", name, got, c.wantInMs)
+		got := silenceUntilDead(t, c.gaps)
+		if got != c.want*time.Millisecond {
+			t.Errorf("%s: given up after %v, want %d ms", name, got, c.want)
 		}
 	}
 }
