@@ -97,7 +97,7 @@ func (s *Suppressor) weigh() {
 // leastGain spares speech whose noise is faint already, since turning that down would only cost its softest sounds.
 func (s *Suppressor) leastGain(powers *[bandCount]float64) float64 {
 	const (
-		faint   = 0.001 // 30 dB below the loudest syllables
+		faint   = 0.002 // 27 dB below the loudest syllables
 		fading  = 0.998 // in each window, which is 1 dB a second
 		deepest = 0.05  // 26 dB
 	)
