@@ -23,17 +23,27 @@ var usualRates = map[Rate]string{
 	88200: "44.1 kHz in stereo", 96000: "stereo, or 32 bits, or 96 kHz", 192000: "stereo with 32 bits, or 4 channels",
 }
 
+const inexactClock = 0.015
+
 // IsWrong reports whether the rate is too far from the expected one for a mere inexact clock.
-func (r Rate) IsWrong() bool { return r.offBy(Expected) > 0.015 }
+func (r Rate) IsWrong() bool { return r.offBy(Expected) > inexactClock }
+
+func (r Rate) nearestUsual() Rate {
+	nearest := Expected
+	for usual := range usualRates {
+		if r.offBy(usual) < r.offBy(nearest) {
+			nearest = usual
+		}
+	}
+	return nearest
+}
 
 func (r Rate) offBy(other Rate) float64 { return math.Abs(float64(r)/float64(other) - 1) }
 
 // String compares a wrong rate with the expected one, and names the likely cause.
 func (r Rate) String() string {
-	for usual, format := range usualRates {
-		if usual != Expected && r.offBy(usual) < 0.015 {
-			return fmt.Sprintf("%d samples a second and not %d: it seems set to %s, and must be 48 kHz, mono, S16_LE", usual, int(Expected), format)
-		}
+	if usual := r.nearestUsual(); usual != Expected && r.offBy(usual) < inexactClock {
+		return fmt.Sprintf("%d samples a second and not %d: it seems set to %s, and must be 48 kHz, mono, S16_LE", usual, Expected, usualRates[usual])
 	}
 	return fmt.Sprintf("about %d samples a second and not %d: its rate is set wrong, or its clock is far off", (r+50)/100*100, int(Expected))
 }
@@ -45,6 +55,9 @@ const (
 	leastSpans, mostSpans = 3, 32
 	// agreement is how far a span's rate may be from the median. Others hold a stall, a backlog or a loss.
 	agreement = 0.03
+	// A span that is off by mere jitter still counts, since its neighbours are off the other way.
+	// Jitter is this much, or a tenth of the span if that is more.
+	mostJitter = 60 * time.Millisecond
 	// exactEnough is the error of a clock that is not worth a mention.
 	exactEnough = 0.0005
 )
@@ -114,24 +127,28 @@ func (p *Pace) endSpan() {
 func (p *Pace) estimate() {
 	sorted := slices.SortedFunc(slices.Values(p.spans), func(a, b span) int { return cmp.Compare(a.rate(), b.rate()) })
 	median := max(sorted[len(sorted)/2].rate(), 1)
-	agreeing := slices.DeleteFunc(sorted, func(s span) bool { return s.rate().offBy(median) > agreement })
-	if len(agreeing) < leastSpans || 3*len(agreeing) < 2*len(p.spans) {
+	var whole span
+	agreeing := 0
+	counted := sorted[:0]
+	for _, s := range sorted {
+		agrees := s.rate().offBy(median) <= agreement
+		if agrees {
+			agreeing++
+		}
+		if agrees || math.Abs(s.lateness(median)) <= max(mostJitter.Seconds(), s.seconds/10) {
+			counted = append(counted, s)
+			whole.seconds, whole.samples = whole.seconds+s.seconds, whole.samples+s.samples
+		}
+	}
+	if agreeing < leastSpans || 2*agreeing <= len(p.spans) {
 		return
 	}
-	var whole span
-	for _, s := range agreeing {
-		whole.seconds, whole.samples = whole.seconds+s.seconds, whole.samples+s.samples
+	var jitter float64
+	for _, s := range counted {
+		jitter = max(jitter, math.Abs(s.lateness(whole.rate())))
 	}
 	p.rate = whole.rate()
-
-	var jitter float64
-	for _, s := range agreeing {
-		jitter = max(jitter, math.Abs(s.lateness(p.rate)))
-	}
-	for usual := range usualRates {
-		if p.rate.offBy(usual) < exactEnough+3*jitter/whole.seconds && p.rate.offBy(usual) < agreement {
-			p.rate = usual
-			return
-		}
+	if usual := p.rate.nearestUsual(); p.rate.offBy(usual) < exactEnough+3*jitter/whole.seconds {
+		p.rate = usual
 	}
 }
