@@ -61,12 +61,15 @@ func (a *Agent) takeSoundReport(r sound.Report) {
 	if r.Microphone {
 		name, inTrouble = "the microphone", &a.soundTroubles.microphone
 	}
-	*inTrouble = trouble != ""
 	if trouble == "" {
 		a.report(event.Event{Kind: event.Mended, Reason: name})
 	} else {
 		a.report(event.Event{Kind: event.Fault, Reason: trouble})
 	}
+	if r.IsFlaw {
+		return // the judgement may be wrong, and must not keep a call for help off the air
+	}
+	*inTrouble = trouble != ""
 	if r.Microphone {
 		a.radio.SetSoundTrouble(a.clock.now(), trouble)
 	}

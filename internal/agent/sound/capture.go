@@ -12,6 +12,7 @@ import (
 	"fad/internal/agent/hotplug"
 	"fad/internal/voice"
 	"fad/internal/voice/recorder"
+	"fad/internal/voice/soundcheck"
 )
 
 type orderKind int
@@ -38,9 +39,10 @@ type capture struct {
 	orders     []recordingOrder // no channel, since an order must neither wait nor be lost
 	ordered    hotplug.Nudge
 
-	recorder  *recorder.Recorder
-	pressedAt time.Duration
-	thread    secondThread
+	recorder *recorder.Recorder
+	presses  []time.Duration // the latest: a block of samples may hold several
+	judge    judge
+	thread   secondThread
 }
 
 func newCapture(k *keeper, cfg config.Audio, devices devices, spoken chan<- voice.Spoken) *capture {
@@ -48,6 +50,7 @@ func newCapture(k *keeper, cfg config.Audio, devices devices, spoken chan<- voic
 	c.recorder = recorder.New(recorder.Settings{
 		PayloadType: cfg.PayloadType, Bitrate: cfg.Bitrate, Frame: cfg.Frame, AutoGain: cfg.AutoGain, NoiseSuppression: cfg.NoiseSuppression,
 	})
+	c.judge.keeper = k
 	c.gain.Store(int32(cfg.Gain))
 	return c
 }
@@ -68,11 +71,15 @@ func (c *capture) obey() {
 		switch order.kind {
 		case startRecording:
 			collectSooner()
-			c.pressedAt = order.at
+			const mostPresses = 16
+			c.presses = append(c.presses[max(len(c.presses)+1-mostPresses, 0):], order.at)
+			c.judge.press(order.at)
 			c.recorder.Start(order.at)
 		case endRecording:
+			c.judge.release(order.at)
 			c.recorder.End(order.at)
 		case discardRecording:
+			c.judge.isPressed = false
 			c.recorder.Discard()
 		}
 	}
@@ -110,9 +117,11 @@ func (c *capture) serve() error {
 		return err
 	}
 	defer mic.close()
+	c.isAlwaysOn = mic.isAlwaysOn() || c.devices.keepsRunning(c.device)
+	c.pace, c.judge = soundcheck.Pace{}, judge{keeper: c.keeper}
 	for err == nil && !c.isClosed() {
 		c.obey()
-		if c.needs(mic) {
+		if c.isNeeded() {
 			err = c.listen(mic)
 			continue
 		}
@@ -126,9 +135,9 @@ func (c *capture) serve() error {
 	return err
 }
 
-// needs is true in trouble too, since only samples show that a microphone works again.
-func (c *capture) needs(mic microphone) bool {
-	return !c.isClosed() && (c.recorder.Recording() || mic.isAlwaysOn() || c.isInTrouble())
+// isNeeded is true in trouble too, since only samples show that a microphone works again.
+func (c *capture) isNeeded() bool {
+	return !c.isClosed() && (c.recorder.Recording() || c.isAlwaysOn || c.isInTrouble())
 }
 
 func (c *capture) listen(mic microphone) error {
@@ -137,11 +146,15 @@ func (c *capture) listen(mic microphone) error {
 	}
 	defer c.thread.set(false)
 	var clock sampleClock
+	var converter rateConverter
+	c.pace.Interrupt()
 	began := c.now()
-	for c.needs(mic) {
+	for c.isNeeded() {
+		askedAt := c.now()
 		samples, backlog, err := mic.read(c.recorder.Wanted())
 		if errors.Is(err, errGap) {
 			c.countGap()
+			c.pace.Interrupt()
 			clock = sampleClock{}
 			continue
 		}
@@ -152,20 +165,36 @@ func (c *capture) listen(mic microphone) error {
 		c.hasWorkedFor(now - began)
 		c.obey() // after the read, which may have waited across a press or a release
 		c.thread.set(c.recorder.Recording())
-		c.record(clock.add(now, samples, backlog))
+		c.judge.noteWait(askedAt, now)
+		rate := c.measureRate(now, len(samples))
+		backlog = backlog * voice.SampleRate / time.Duration(rate)
+		c.record(clock.add(now, converter.convert(samples, rate), backlog))
 	}
 	return mic.stop()
 }
 
+// record leaves out what may have been spoken before a press.
 func (c *capture) record(timed timedSamples) {
+	c.judge.hear(timed)
 	if timed.doubt > 0 {
 		if !c.recorder.Recording() {
 			return // the recorder would keep them for a press that it has yet to hear of
 		}
-		if timed.doubt > 2*onTime {
+		if timed.followsLoss {
 			c.countGap()
 		}
-		timed = timed.surelyAfter(c.pressedAt)
+		for _, press := range c.presses {
+			before, after := timed.splitAt(press)
+			c.encode(before)
+			timed = after.surelyAfter(press)
+		}
+	}
+	c.encode(timed)
+}
+
+func (c *capture) encode(timed timedSamples) {
+	if len(timed.samples) == 0 || timed.doubt > catchUpTime {
+		return
 	}
 	c.thread.handOverPolling()
 	c.recorder.SetGain(int(c.gain.Load()))

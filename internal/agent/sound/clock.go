@@ -11,6 +11,9 @@ const (
 	catchUpTime = 200 * time.Millisecond
 	// driftDivisor lets the device's clock be slow by one part in so many.
 	driftDivisor = 1000
+	// blockJitterDivisor is the share of its own length by which a block may be late and not be held. To hold it
+	// would be to wait for the next block.
+	blockJitterDivisor = 8
 )
 
 // sampleClock says when samples were spoken. It counts them, and anchors the count on the earliest arrival seen,
@@ -28,8 +31,9 @@ type sampleClock struct {
 
 // timedSamples were spoken from at on, or else up to doubt earlier.
 type timedSamples struct {
-	samples   []int16
-	at, doubt time.Duration
+	samples     []int16
+	at, doubt   time.Duration
+	followsLoss bool // the doubt comes from samples that the device has lost
 }
 
 // add takes the samples that follow the last, and returns those whose time is known. They are good until the next call.
@@ -49,17 +53,34 @@ func (c *sampleClock) add(now time.Duration, samples []int16, backlog time.Durat
 	c.leastLate = min(c.leastLate, late)
 	c.held = append(c.held, samples...)
 
-	var doubt time.Duration
-	if late > onTime {
+	timed := timedSamples{samples: c.held, at: c.end - durationOf(len(c.held))}
+	switch {
+	case late <= onTime:
+	case late <= min(length/blockJitterDivisor, catchUpTime):
+		timed.doubt = late
+	default:
 		if now-c.lateSince < catchUpTime && durationOf(len(c.held)) < 10*catchUpTime {
 			return timedSamples{}
 		}
-		doubt = c.leastLate
-		c.end += doubt
+		timed.doubt, timed.followsLoss = c.leastLate, c.leastLate > 2*onTime
+		c.end += timed.doubt
 	}
-	timed := timedSamples{samples: c.held, at: c.end - durationOf(len(c.held)), doubt: doubt}
+	timed.at += timed.doubt
 	c.held = c.held[:0]
 	return timed
+}
+
+func (t timedSamples) end() time.Duration { return t.at + durationOf(len(t.samples)) }
+
+func (t timedSamples) splitAt(at time.Duration) (before, after timedSamples) {
+	count := samplesIn(min(max(at, t.at), t.end()) - t.at)
+	if at >= t.end() {
+		count = len(t.samples)
+	}
+	before, after = t, t
+	before.samples = t.samples[:count]
+	after.samples, after.at = t.samples[count:], t.at+durationOf(count)
+	return before, after
 }
 
 // surelyAfter leaves out the samples that may have been spoken before a time, and all whose time is too doubtful.

@@ -17,8 +17,6 @@ import (
 
 const (
 	bytesPerSample = 2
-	// commandPatience is how long a command may neither give nor take samples. A sound server can be slow to start.
-	commandPatience = 2 * time.Second
 	// exitPatience is how long a command has to exit, once its pipe is closed.
 	exitPatience = 100 * time.Millisecond
 )
@@ -31,8 +29,19 @@ type command struct {
 	exited chan struct{}
 }
 
-// launch takes over both ends of the pipe.
-func launch(cmd *exec.Cmd, ours, theirs *os.File, gone func()) (*command, error) {
+// launch gives the command a pipe: as its output if it is a microphone, and else as its input.
+func launch(argv []string, isMicrophone bool, gone func()) (*command, error) {
+	ours, theirs, err := os.Pipe()
+	if err != nil {
+		return nil, err
+	}
+	cmd := exec.Command(argv[0], argv[1:]...)
+	if isMicrophone {
+		cmd.Stdout = theirs
+	} else {
+		ours, theirs = theirs, ours
+		cmd.Stdin = theirs
+	}
 	defer theirs.Close()
 	c := &command{cmd: cmd, pipe: ours, exited: make(chan struct{})}
 	cmd.Stderr, cmd.WaitDelay = &c.stderr, exitPatience/2

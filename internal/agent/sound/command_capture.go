@@ -6,12 +6,20 @@ import (
 	"encoding/binary"
 	"errors"
 	"os"
-	"os/exec"
 	"time"
 )
 
-// maxHeadStart is how far a command may get ahead of real time. It is more than any backlog that it can start with.
-const maxHeadStart = 3 * time.Second
+const (
+	// capturePatience is how long a command may give no samples. A sound server can be slow to start.
+	capturePatience = 2 * time.Second
+	// pipeSize is Linux's, in bytes. A read takes all that waits, so that a block is timed as a whole.
+	pipeSize = 64 << 10
+
+	// A command that is faster than any format could make it, such as cat of a file, records nothing: it rushes.
+	fastestFormat = 10              // times real time
+	maxHeadStart  = 3 * time.Second // more than any backlog that a command can start with
+	rushedPiece   = 10 * time.Millisecond
+)
 
 // captureCommand is a microphone: a command that writes samples all the time.
 type captureCommand struct {
@@ -20,21 +28,19 @@ type captureCommand struct {
 	bytes    []byte
 	leftOver int // half a sample, at the start of bytes
 	samples  []int16
-	readUpTo time.Duration // where real time would be, had the samples so far come at their proper rate
+
+	startedAt time.Duration
+	delivered time.Duration // the length of all samples so far
+	isRushing bool
+	nextRead  time.Duration // if so
 }
 
 func startCaptureCommand(argv []string, now func() time.Duration, gone func()) (microphone, error) {
-	ours, theirs, err := os.Pipe()
+	running, err := launch(argv, true, gone)
 	if err != nil {
 		return nil, err
 	}
-	cmd := exec.Command(argv[0], argv[1:]...)
-	cmd.Stdout = theirs
-	running, err := launch(cmd, ours, theirs, gone)
-	if err != nil {
-		return nil, err
-	}
-	return &captureCommand{command: running, now: now, bytes: make([]byte, samplesIn(50*time.Millisecond)*bytesPerSample)}, nil
+	return &captureCommand{command: running, now: now, bytes: make([]byte, pipeSize), startedAt: now()}, nil
 }
 
 func (c *captureCommand) start() error { return nil }
@@ -42,8 +48,8 @@ func (c *captureCommand) start() error { return nil }
 func (c *captureCommand) isAlwaysOn() bool { return true }
 
 func (c *captureCommand) read(int) ([]int16, time.Duration, error) {
-	isRushing := c.holdBack()
-	size, err := c.readWithin(commandPatience)
+	c.holdBack()
+	size, err := c.readWithin(capturePatience)
 	if errors.Is(err, os.ErrDeadlineExceeded) {
 		size, err = c.readWithin(exitPatience) // it may be fad that has stood still
 	}
@@ -54,7 +60,7 @@ func (c *captureCommand) read(int) ([]int16, time.Duration, error) {
 		return nil, 0, c.explain("has closed its output")
 	}
 	var backlog time.Duration
-	if !isRushing {
+	if !c.isRushing {
 		backlog = durationOf(c.backlog())
 	}
 
@@ -64,8 +70,8 @@ func (c *captureCommand) read(int) ([]int16, time.Duration, error) {
 		c.samples = append(c.samples, int16(binary.LittleEndian.Uint16(whole)))
 	}
 	c.leftOver = copy(c.bytes, whole)
-	length := durationOf(len(c.samples))
-	c.readUpTo += length - length/driftDivisor
+	c.delivered += durationOf(len(c.samples))
+	c.nextRead += durationOf(len(c.samples))
 	return c.samples, backlog, nil
 }
 
@@ -74,11 +80,15 @@ func (c *captureCommand) readWithin(patience time.Duration) (int, error) {
 	return c.pipe.Read(c.bytes[c.leftOver:])
 }
 
-// holdBack reads a command that outruns real time, such as cat, at real time. What waits in its pipe is not yet spoken.
-func (c *captureCommand) holdBack() (isRushing bool) {
+// holdBack reads a command that rushes at real time. What waits in its pipe is not yet spoken.
+func (c *captureCommand) holdBack() {
 	now := c.now()
-	c.readUpTo = max(c.readUpTo, now)
-	ahead := c.readUpTo - now - maxHeadStart
-	time.Sleep(ahead)
-	return ahead > 0
+	if !c.isRushing && c.delivered > maxHeadStart+fastestFormat*(now-c.startedAt) {
+		c.isRushing, c.nextRead = true, now
+		c.bytes = c.bytes[:samplesIn(rushedPiece)*bytesPerSample]
+	}
+	if c.isRushing {
+		c.nextRead = max(c.nextRead, now-catchUpTime)
+		time.Sleep(c.nextRead - now)
+	}
 }

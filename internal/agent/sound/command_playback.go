@@ -6,7 +6,6 @@ import (
 	"encoding/binary"
 	"errors"
 	"os"
-	"os/exec"
 	"time"
 )
 
@@ -19,6 +18,11 @@ const (
 	maxCatchUp = 60 * time.Millisecond
 	// maxBacklog is the most sound that waits for a player. It is above aplay's default period of 125 ms.
 	maxBacklog = 150 * time.Millisecond
+	// maxMakeUp is the longest wait for a player that is made up for, as one that reads a whole pipe at a time needs.
+	// After a longer one, the mixer catches up in the talker's pauses.
+	maxMakeUp = 700 * time.Millisecond
+	// playerPatience is how long a player may take no samples. The mixer keeps a talker's voice for longer.
+	playerPatience = 4 * time.Second
 	// pushThrough is the silence after the last sound. By default, aplay starts only when it has 500 ms.
 	pushThrough = 700 * time.Millisecond
 )
@@ -30,17 +34,13 @@ type playbackCommand struct {
 	samples []int16
 	bytes   []byte
 	due     time.Duration // when the next samples are to be played
-	refused time.Duration // how much sound in a row the player has not taken
+
+	lookedAt  time.Duration // for room, when awaitRoom last returned
+	hadRoomAt time.Duration
 }
 
 func startPlaybackCommand(argv []string, now func() time.Duration, gone func()) (loudspeaker, error) {
-	theirs, ours, err := os.Pipe()
-	if err != nil {
-		return nil, err
-	}
-	cmd := exec.Command(argv[0], argv[1:]...)
-	cmd.Stdin = theirs
-	running, err := launch(cmd, ours, theirs, gone)
+	running, err := launch(argv, false, gone)
 	if err != nil {
 		return nil, err
 	}
@@ -48,37 +48,46 @@ func startPlaybackCommand(argv []string, now func() time.Duration, gone func()) 
 }
 
 func (c *playbackCommand) start() error {
-	c.due = max(c.due, c.now())
+	now := c.now()
+	c.due, c.lookedAt, c.hadRoomAt = max(c.due, now), now, now
 	return c.check()
 }
 
+// awaitRoom finds none while the player is held up. The sound then waits in the mixer, and none of it is lost.
 func (c *playbackCommand) awaitRoom() ([]int16, error) {
-	time.Sleep(c.due - lead - c.now())
-	if now := c.now(); now-c.due > maxCatchUp {
+	pause := c.due - lead - c.now()
+	if !c.isTakingSamples() {
+		pause = writeLength
+	}
+	time.Sleep(pause)
+	now := c.now()
+	hasStalled := now-max(c.due, c.lookedAt) > maxCatchUp
+	c.lookedAt = now
+	switch {
+	case durationOf(c.backlog()) < maxBacklog:
+		c.hadRoomAt = now
+	case now-c.hadRoomAt > playerPatience:
+		return nil, c.explain("takes no samples")
+	default:
+		if now-c.due > maxMakeUp {
+			c.due = now
+		}
+		return nil, c.check()
+	}
+	if hasStalled {
 		c.due = now
 		return nil, errGap
 	}
 	return c.samples, c.check()
 }
 
-// write drops what a stalled player has no room for, since it would be stale by the time that it was heard.
 func (c *playbackCommand) write(samples []int16) error {
-	length := durationOf(len(samples))
-	c.due += length
-	if durationOf(c.backlog()) >= maxBacklog {
-		c.refused += length
-		if c.refused >= commandPatience {
-			return c.explain("takes no samples")
-		}
-		return nil
-	}
-	c.refused = 0
-
+	c.due += durationOf(len(samples))
 	c.bytes = c.bytes[:0]
 	for _, sample := range samples {
 		c.bytes = binary.LittleEndian.AppendUint16(c.bytes, uint16(sample))
 	}
-	_ = c.pipe.SetWriteDeadline(time.Now().Add(commandPatience))
+	_ = c.pipe.SetWriteDeadline(time.Now().Add(playerPatience))
 	_, err := c.pipe.Write(c.bytes)
 	if errors.Is(err, os.ErrDeadlineExceeded) {
 		return c.explain("takes no samples")
@@ -89,7 +98,7 @@ func (c *playbackCommand) write(samples []int16) error {
 	return nil
 }
 
-func (c *playbackCommand) isTakingSamples() bool { return c.refused == 0 }
+func (c *playbackCommand) isTakingSamples() bool { return c.hadRoomAt == c.lookedAt }
 
 func (c *playbackCommand) hasPlayedOut(silence time.Duration) bool {
 	return silence >= pushThrough && c.isTakingSamples()

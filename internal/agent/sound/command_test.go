@@ -3,6 +3,7 @@
 package sound
 
 import (
+	"errors"
 	"os"
 	"path/filepath"
 	"strings"
@@ -90,7 +91,7 @@ func TestACommandThatOutrunsRealTimeIsHeldBack(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer mic.close()
-	for read := 0; durationOf(read) < maxHeadStart+500*ms; {
+	for read := 0; durationOf(read) < maxHeadStart+3*time.Second; {
 		samples, _, err := mic.read(1)
 		if err != nil {
 			t.Fatal(err)
@@ -98,7 +99,7 @@ func TestACommandThatOutrunsRealTimeIsHeldBack(t *testing.T) {
 		read += len(samples)
 	}
 	if took := now(); took < 400*ms {
-		t.Errorf("half a second beyond the head start was read in %v", took)
+		t.Errorf("3 s beyond the head start was read in %v", took)
 	}
 }
 
@@ -110,7 +111,11 @@ func TestAStalledPlayerBuildsUpNoStaleSound(t *testing.T) {
 	}
 	defer out.close()
 	for range 50 {
-		if err := out.write(make([]int16, samplesIn(10*ms))); err != nil {
+		samples, err := out.awaitRoom()
+		if err == nil {
+			err = out.write(samples)
+		}
+		if err != nil && !errors.Is(err, errGap) {
 			t.Fatal(err)
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"fad/config"
+	"fad/hw/alsa"
 	"fad/internal/voice"
 )
 
@@ -30,10 +31,10 @@ type microphone interface {
 
 type loudspeaker interface {
 	device
-	// awaitRoom waits until the next samples are due, and returns the buffer for them.
+	// awaitRoom waits until the next samples are due, and returns the buffer for them. It may be empty.
 	awaitRoom() ([]int16, error)
 	write(samples []int16) error
-	// isTakingSamples is false while what is written is dropped.
+	// isTakingSamples is false while the device is held up.
 	isTakingSamples() bool
 	// hasPlayedOut is whether the last sound has been heard, now that this much silence has followed it.
 	hasPlayedOut(silence time.Duration) bool
@@ -46,6 +47,8 @@ var errGap = errors.New("a gap in the sound")
 type devices interface {
 	openMicrophone(gone func()) (microphone, error)
 	openLoudspeaker(gone func()) (loudspeaker, error)
+	// keepsRunning is whether a device is to run while nobody talks.
+	keepsRunning(device config.SoundDevice) bool
 }
 
 type systemDevices struct {
@@ -65,6 +68,18 @@ func (d systemDevices) openLoudspeaker(gone func()) (loudspeaker, error) {
 		return openCardLoudspeaker(d.cfg.Speaker)
 	}
 	return startPlaybackCommand(d.cfg.Speaker.Command, d.now, gone)
+}
+
+// keepsRunning is the default for a board, whose driver may start slowly, or stop the amplifier with the capture.
+func (d systemDevices) keepsRunning(device config.SoundDevice) bool {
+	if !device.IsCard() {
+		return false
+	}
+	if d.cfg.KeepRunning.Present {
+		return d.cfg.KeepRunning.Value
+	}
+	card, err := alsa.FindCard(device.Card)
+	return err == nil && !card.IsOnUSB()
 }
 
 func durationOf(samples int) time.Duration {

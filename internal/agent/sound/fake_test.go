@@ -6,6 +6,8 @@ import (
 	"slices"
 	"sync"
 	"time"
+
+	"fad/config"
 )
 
 // fakeCard is both directions of a card that moves 10 ms of samples every 10 ms. Use one direction in a test.
@@ -53,6 +55,8 @@ func (f *fakeCard) openMicrophone(gone func()) (microphone, error) {
 func (f *fakeCard) openLoudspeaker(gone func()) (loudspeaker, error) {
 	return f, f.with(func() { f.gone = gone })
 }
+
+func (f *fakeCard) keepsRunning(config.SoundDevice) bool { return false }
 
 func (f *fakeCard) start() error          { return f.with(func() { f.running = true }) }
 func (f *fakeCard) stop() error           { return f.with(func() { f.running = false }) }

@@ -9,6 +9,7 @@ import (
 
 	"fad/config"
 	"fad/internal/agent/hotplug"
+	"fad/internal/voice/soundcheck"
 )
 
 const (
@@ -30,8 +31,13 @@ type keeper struct {
 	reports      chan<- Report
 	look         hotplug.Nudge // the device may have come or gone
 
+	// These are for the device's goroutine, and hold while the device is open.
+	isAlwaysOn bool
+	pace       soundcheck.Pace
+
 	lock           sync.Mutex
 	trouble        string
+	flaws          [flawKinds]flaw
 	gaps, restarts uint64
 	lastGap        time.Duration
 }
@@ -88,11 +94,15 @@ func (k *keeper) setTrouble(trouble string) {
 	isKnown := hotplug.Cause(trouble) == hotplug.Cause(k.trouble)
 	k.trouble = trouble
 	k.lock.Unlock()
-	if isKnown {
-		return
+	if !isKnown {
+		k.report(Report{Trouble: trouble})
 	}
+}
+
+func (k *keeper) report(r Report) {
+	r.Microphone = k.isMicrophone
 	select {
-	case k.reports <- Report{Microphone: k.isMicrophone, Trouble: trouble}:
+	case k.reports <- r:
 	case <-k.closed:
 	}
 }
@@ -129,7 +139,13 @@ func (k *keeper) problems() (problems []string) {
 	if k.trouble != "" {
 		problems = append(problems, k.trouble)
 	}
-	if k.gaps > 0 && k.now()-k.lastGap < gapIsRecentFor {
+	for _, f := range k.flaws {
+		if f.text != "" && k.now() < f.until {
+			problems = append(problems, f.text)
+		}
+	}
+	gapsAreExplained := k.flaws[wrongRate].text != ""
+	if k.gaps > 0 && k.now()-k.lastGap < gapIsRecentFor && !gapsAreExplained {
 		gap := "an underrun"
 		if k.isMicrophone {
 			gap = "an overrun"

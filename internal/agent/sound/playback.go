@@ -10,6 +10,7 @@ import (
 
 	"fad/config"
 	"fad/internal/voice"
+	"fad/internal/voice/soundcheck"
 	"fad/internal/voice/speaker"
 )
 
@@ -29,6 +30,10 @@ type playback struct {
 
 	// Each opening of the device has a mixer of its own, so that nothing stale is played after a trouble.
 	mixer *speaker.Speaker
+
+	hasVoice     bool // the mixer has been given some since it was last idle
+	hasLostVoice bool // and the user has yet to be told
+	backlog      int  // of the device, at the last write
 
 	shownLock    sync.Mutex
 	earlier      speaker.Counters // of the mixers before this one
@@ -57,6 +62,7 @@ func (p *playback) obey(order playOrder) {
 		order.cue(p.mixer)
 	} else {
 		collectSooner()
+		p.hasVoice = true
 		p.mixer.Add(order.at, order.heard)
 	}
 }
@@ -66,7 +72,8 @@ func (p *playback) run() { p.keep(p.serve, p.waitWithoutDevice) }
 func (p *playback) waitWithoutDevice(retry <-chan time.Time) {
 	for {
 		select {
-		case <-p.orders:
+		case order := <-p.orders:
+			p.hasLostVoice = p.hasLostVoice || len(order.heard.Payload) > 0
 		case <-retry:
 			return
 		case <-p.look:
@@ -84,9 +91,10 @@ func (p *playback) serve() error {
 	}
 	defer out.close()
 	p.replaceMixer()
+	p.isAlwaysOn, p.pace = p.devices.keepsRunning(p.device), soundcheck.Pace{}
 	for err == nil && !p.isClosed() {
 		// In trouble, silence is played to show that the speaker works again.
-		if p.mixer.Busy() || p.isInTrouble() {
+		if p.mixer.Busy() || p.isAlwaysOn || p.isInTrouble() {
 			err = p.play(out)
 			continue
 		}
@@ -99,19 +107,22 @@ func (p *playback) serve() error {
 		case <-p.closed:
 		}
 	}
+	p.hasLostVoice, p.hasVoice = p.hasLostVoice || p.hasVoice, false
 	return err
 }
 
-// play runs the speaker until the last sound has been heard.
+// play runs the speaker until the last sound has been heard, or for good if it is always on.
 func (p *playback) play(out loudspeaker) error {
 	if err := out.start(); err != nil {
 		return err
 	}
+	p.pace.Interrupt()
 	var taken, silence time.Duration
 	for !p.isClosed() {
 		wasBusy := p.mixer.Busy()
 		length, err := p.playNext(out)
 		if errors.Is(err, errGap) {
+			p.pace.Interrupt()
 			if wasBusy {
 				p.countGap()
 			}
@@ -126,11 +137,18 @@ func (p *playback) play(out loudspeaker) error {
 			taken = 0
 		}
 		p.hasWorkedFor(taken)
+		if p.hasLostVoice && taken >= probation {
+			p.hasLostVoice = false
+			p.tellFlaw(lostVoice, "voice was lost in the last minute, while it took no sound", gapIsRecentFor)
+		}
 
 		silence += length
 		if wasBusy || p.mixer.Busy() {
 			silence = 0
-		} else if !p.isInTrouble() && out.hasPlayedOut(silence) {
+			continue
+		}
+		p.hasVoice = false
+		if !p.isAlwaysOn && !p.isInTrouble() && out.hasPlayedOut(silence) {
 			break
 		}
 	}
@@ -142,13 +160,32 @@ func (p *playback) playNext(out loudspeaker) (time.Duration, error) {
 	if err != nil {
 		return 0, err
 	}
+	refusedBefore := p.mixer.Counters().Bad
 	for range len(p.orders) {
 		p.obey(<-p.orders)
+	}
+	if len(samples) == 0 {
+		hasOverflowed := p.mixer.Counters().Bad > refusedBefore
+		p.hasLostVoice = p.hasLostVoice || hasOverflowed
+		return 0, nil
 	}
 	p.mixer.SetVolume(int(p.volume.Load()))
 	p.mixer.Render(p.now(), samples)
 	p.show()
+	p.measureTaken(out, len(samples))
 	return durationOf(len(samples)), out.write(samples)
+}
+
+// measureTaken comes before a write. What still waits in a player's pipe has not been taken.
+func (p *playback) measureTaken(out loudspeaker, toWrite int) {
+	taken := toWrite
+	if player, isCommand := out.(*playbackCommand); isCommand {
+		waiting := player.backlog()
+		taken, p.backlog = p.backlog-waiting, waiting+toWrite
+	}
+	if taken > 0 {
+		p.measureRate(p.now(), taken)
+	}
 }
 
 func (p *playback) replaceMixer() {

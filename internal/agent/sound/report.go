@@ -6,4 +6,5 @@ package sound
 type Report struct {
 	Microphone bool   // or else it is about the speaker
 	Trouble    string // names the device and the cause, and is empty once the device works again
+	IsFlaw     bool   // the trouble only spoils the sound: the device stays in use, and a press must not wait for it
 }

@@ -15,9 +15,10 @@ import (
 
 const (
 	// lastFrameWait is how long the built-in microphone may take to deliver what was spoken before the release.
-	lastFrameWait = 400 * time.Millisecond
+	// A command may write a whole pipe at a time, which is 683 ms.
+	lastFrameWait = 950 * time.Millisecond
 	// oldestFrame is the age at which a frame from a microphone that was held up is no longer taken.
-	oldestFrame = time.Second
+	oldestFrame = 1450 * time.Millisecond
 )
 
 // speech is what the user has said and the radio has not sent.

@@ -117,10 +117,11 @@ func TestCardsAreBusyAtFirst(t *testing.T) {
 }
 
 func TestCardsCostNoWakeUpsWhenIdle(t *testing.T) {
-	const silent = "presence = false" // reports would wake each radio, at random times
+	const silent = "presence = false"               // reports would wake each radio, at random times
+	const stopping = "audio.keep_running = false\n" // as on USB
 	address := rig.NewGroup()
-	a := rig.StartRadio(t, rig.Setup{Name: "a", Address: address, Top: onCard("A"), Group: silent})
-	b := rig.StartRadio(t, rig.Setup{Name: "b", Address: address, Top: onCard("B"), Group: silent})
+	a := rig.StartRadio(t, rig.Setup{Name: "a", Address: address, Top: onCard("A") + stopping, Group: silent})
+	b := rig.StartRadio(t, rig.Setup{Name: "b", Address: address, Top: onCard("B") + stopping, Group: silent})
 	plain := rig.StartRadio(t, rig.Setup{Name: "plain", Address: address, Group: silent})
 	time.Sleep(time.Second)
 	a.Talk()
