@@ -120,6 +120,7 @@ func (s *session) save() error {
 			return err
 		}
 	}
+	s.makePrompts()
 	err := s.writeConfig()
 	switch {
 	case key.create && err != nil:

@@ -22,6 +22,7 @@ type plan struct {
 	address             netip.Addr
 	microphone, speaker *soundDevice // both or neither
 	suppressesNoise     bool
+	prompts             string // their folder
 	button              *button
 	key                 groupKey
 }
@@ -55,7 +56,7 @@ func (p *plan) text() string {
 		t.quoted("socket", p.socket, "")
 	}
 	t.table("The same on every radio of the group.", "[[group]]")
-	t.quoted("name", "ops", "")
+	t.quoted("name", groupName, "")
 	t.quoted("address", p.address.String(), "")
 	t.line("queue_usage = true", "a press waits its turn while another radio talks")
 	if p.key.path != "" {
@@ -85,6 +86,9 @@ func (p *plan) writeSound(t *configText) {
 	p.writeSpeaker(t)
 	t.line("auto_gain = true", "evens out a microphone that is too quiet or too loud")
 	t.line(fmt.Sprint("noise_suppression = ", p.suppressesNoise), "for loud places")
+	if p.prompts != "" {
+		t.quoted("prompts", p.prompts, "WAV files that say rare news in words")
+	}
 	if control := p.microphone.microphoneSwitch(); control != "" {
 		t.table("The card's microphone is switched on only while you talk.", "[[output]]")
 		t.quoted("signal", "capture", "")
