@@ -249,7 +249,7 @@ func (b *burst) fillGap(p packet, untilDue time.Duration) []float32 {
 	missing := p.packetsAfter(b.played) - 1
 	lost := min(gap, missing*max(b.played.Samples, p.Samples))
 	// A burst that began before there was loss runs too early to repair it, so it falls back here.
-	isAllLoss := missing > 0 && gap-lost < opus.Shortest
+	isAllLoss := lost > 0 && gap-lost < opus.Shortest
 	runsEarly := untilDue > opus.Duration(max(lost-b.filled, 0)+shortGuess)
 	if isAllLoss && runsEarly {
 		return b.awaitRepair(p, untilDue)

@@ -24,7 +24,7 @@ func (c *clock) correct(previous, p packet) uint32 {
 		return p.timestamp
 	}
 	excess := p.samplesAfter(previous) - step
-	if isOnTime(excess) {
+	if isOnTime(excess) || c.misfits <= 0 && p.followsLostKeepAlives(previous) {
 		c.misfits = max(c.misfits-1, -mostMisfits)
 		return p.timestamp
 	}

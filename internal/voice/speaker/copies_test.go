@@ -116,3 +116,16 @@ func TestOpusWithAWrongClockIsPlayed(t *testing.T) {
 		}
 	}
 }
+
+func TestLostKeepAlivesBetweenLongFramesChangeNothing(t *testing.T) {
+	packets := talkInFrames(t, speech(1200*ms), 60*ms)
+	want := listen(t, afterLoss(), ended(packets))
+	for i := range packets {
+		packets[i].Sequence += uint16(i)
+	}
+	s := afterLoss()
+	got := listen(t, s, ended(packets))
+	if !slices.Equal(got, want) {
+		t.Errorf("correlation is %.3f, with the problem %q", correlation(got, want), s.Problem(time.Second))
+	}
+}

@@ -52,6 +52,7 @@ func (e *evidence) weigh(earlier, later packet) {
 	case fits && isAlike:
 		e.count(+1)
 	case fits: // the encoder changed its mode
+	case isAlike && later.followsLostKeepAlives(earlier):
 	case isAlike && excess > 0: // the talker paused
 	default:
 		e.count(-1)
@@ -62,6 +63,12 @@ func (e *evidence) weigh(earlier, later packet) {
 // look-ahead off its first step.
 func isOnTime(excess int) bool {
 	return isWithin(excess, opus.Shortest) || isWithin(excess+opus.LookAhead, 3)
+}
+
+// followsLostKeepAlives reports whether p is a whole number of packets later in time, but more by its sequence number.
+func (p packet) followsLostKeepAlives(earlier packet) bool {
+	samples := p.samplesAfter(earlier)
+	return samples > 0 && samples%earlier.Samples == 0 && samples/earlier.Samples < p.packetsAfter(earlier)
 }
 
 func isWithin(samples, bound int) bool { return -bound < samples && samples < bound }
