@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"fad/internal/voice"
 	"fad/internal/voice/opus"
 	"fad/internal/voice/recorder"
 )
@@ -19,6 +20,7 @@ type row struct {
 
 	leastScore   float64
 	longestDelay time.Duration
+	setsLevel    bool // to between -28 and -14 dBFS
 }
 
 var (
@@ -36,6 +38,44 @@ var table = []row{
 	{name: "loss=10%,fades=60ms", air: air{loss: 0.1, fade: 60 * ms}},
 	{name: "loss=25%,fades=150ms", air: air{loss: 0.25, fade: 150 * ms}},
 	{name: "loss=40%,bitrate=12000", air: randomLoss, settings: func(s *recorder.Settings) { s.Bitrate = 12000 }},
+	{name: "frame=40ms", settings: frameOf(40 * ms), leastScore: 0.93},
+	{name: "frame=60ms", settings: frameOf(60 * ms), leastScore: 0.93},
+	{name: "frame=40ms,loss=40%", air: randomLoss, settings: frameOf(40 * ms)},
+	{name: "frame=60ms,loss=40%", air: randomLoss, settings: frameOf(60 * ms)},
+	{name: "auto_gain,-30dB,offset", settings: autoGain, microphone: amplified(-30, -0.05), leastScore: 0.93, setsLevel: true},
+	{name: "auto_gain,+12dB", settings: autoGain, microphone: amplified(12, 0), leastScore: 0.93, setsLevel: true},
+	{name: "rumble", microphone: withRumble},
+	{name: "noise_suppression,rumble", settings: noiseSuppression, microphone: withRumble},
+	{name: "noise_suppression,clean", settings: noiseSuppression, leastScore: 0.94},
+}
+
+func frameOf(length time.Duration) func(*recorder.Settings) {
+	return func(s *recorder.Settings) { s.Frame = length }
+}
+
+func autoGain(s *recorder.Settings)         { s.AutoGain = true }
+func noiseSuppression(s *recorder.Settings) { s.NoiseSuppression = true }
+
+// amplified has its offset as a share of full scale.
+func amplified(dB, offset float64) func(sound, *rand.Rand) sound {
+	return func(said sound, _ *rand.Rand) (captured sound) {
+		for _, sample := range said {
+			captured = append(captured, sample*math.Pow(10, dB/20)+offset)
+		}
+		return captured
+	}
+}
+
+// withRumble adds noise as loud as the speech, which falls by 6 dB an octave from 400 Hz.
+func withRumble(said sound, random *rand.Rand) sound {
+	kept := math.Exp(-2 * math.Pi * 400 / voice.SampleRate)
+	captured, noise := make(sound, len(said)), 0.0
+	scale := said.rms() * math.Sqrt(1-kept*kept)
+	for i, sample := range said {
+		noise = kept*noise + scale*random.NormFloat64()
+		captured[i] = sample + noise
+	}
+	return captured
 }
 
 type figures struct{ score, delayMs, octets, levelDB float64 }
@@ -99,7 +139,8 @@ func TestTargets(t *testing.T) {
 			t.Parallel()
 			m := mean([]figures{c.measure(t, 0), c.measure(t, 1), c.measure(t, 2), c.measure(t, 3)})
 			isLate := c.longestDelay > 0 && m.delayMs > float64(c.longestDelay/ms)
-			if m.score < c.leastScore || isLate {
+			hasWrongLevel := c.setsLevel && (m.levelDB < -28 || m.levelDB > -14)
+			if m.score < c.leastScore || isLate || hasWrongLevel {
 				t.Errorf("got %+v, want %.2f within %v", m, c.leastScore, c.longestDelay)
 			}
 		})

@@ -64,6 +64,7 @@ func newExchange(c row, seed uint64) *exchange {
 		}
 	}
 	e.talker = e.addRadio("talker")
+	e.talker.Config.Voice.Frame = settings.Frame
 	e.talker.OnEffect = e.watchTalker
 	e.addRadio("listener").OnEffect = func(effect driver.Effect) {
 		if play, isVoice := effect.(*driver.Play); isVoice {
