@@ -199,7 +199,9 @@ func (a *Arbiter) setCall(call queue.CallType) {
 	}
 	isMoreUrgent := call > a.call
 	a.call = call
-	a.handle(event{trigger: identityChanged})
+	if !a.isStrict() {
+		a.handle(event{trigger: identityChanged})
+	}
 	if isMoreUrgent && a.button && !a.timedOut {
 		a.ask()
 	}

@@ -66,12 +66,12 @@ func (a *Arbiter) winsContention(r queue.Request) bool {
 	return cmp.Or(cmp.Compare(r.Rank.Priority, a.me().Rank.Priority), cmp.Compare(r.SSRC, a.ssrc)) > 0
 }
 
-// givesWayTo bounds the wait of a call for help. A radio that puts the call type first, as earlier versions
-// of fad do, gives way in its turn, and neither would ever talk.
+// givesWayTo bounds the wait of a call for help outside a call. A radio that puts the call type first, as earlier
+// versions of fad do, gives way in its turn, and neither would ever talk.
 func (a *Arbiter) givesWayTo(r queue.Request) bool {
 	isMoreUrgent := a.marking() > r.Rank.Call
 	hasWaitedEnough := isMoreUrgent && !a.within(a.cfg.Timers.patience(), a.pendingSince)
-	return a.winsContention(r) && !hasWaitedEnough
+	return a.winsContention(r) && (!hasWaitedEnough || a.isStrict())
 }
 
 // isUrgent reports whether this radio's own user has raised an emergency or an imminent peril.

@@ -9,9 +9,13 @@ import (
 
 // session is what call control has said of the call. It is blank in a group that has no call control.
 type session struct {
+	exists     bool
 	callType   queue.CallType // all members have it, not only the user who raised it
 	originator wire.UserID    // of a broadcast call
 }
+
+// isStrict reports whether the table runs with no addition. The standard has floor control only inside a call.
+func (a *Arbiter) isStrict() bool { return a.session.exists && !a.cfg.Recovery }
 
 // originator is the one user who may talk in a broadcast, or empty.
 func (a *Arbiter) originator() wire.UserID { return cmp.Or(a.session.originator, a.cfg.Originator) }
@@ -58,7 +62,7 @@ func (a *Arbiter) startSession(in Input) {
 	if in.Pressed && !a.button {
 		a.button, a.timedOut = true, false
 	}
-	a.session = session{callType: in.Call, originator: in.Originator}
+	a.session = session{exists: true, callType: in.Call, originator: in.Originator}
 	a.joined = true
 	a.startListening()
 }

@@ -139,7 +139,7 @@ func (a *Arbiter) acceptPosition(e event) {
 	a.stop(t204)
 	switch {
 	case a.isOffered():
-	case saysNotQueued(e.Message):
+	case saysNotQueued(e.Message) && !a.isStrict():
 		a.enterPendingRequest()
 	default:
 		a.tellPosition(e.QueueInfo, asked)

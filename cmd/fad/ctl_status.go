@@ -98,6 +98,9 @@ func showCalls(row func(name, value string), s radio.Status) {
 	}
 	showCall("group call", s.GroupCall)
 	showCall("broadcast", s.Broadcast)
+	if c := s.Ringing; c != nil {
+		row("RINGING", fmt.Sprintf("%s calls in %s (%s): answer or hang-up", c.Originator, c.Group, c.Type))
+	}
 	if p := s.Private; p != nil {
 		row("private", fmt.Sprintf("%s, with %s%s", p.State, p.User, map[bool]string{true: ", EMERGENCY"}[p.IsEmergency]))
 	}

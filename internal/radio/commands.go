@@ -60,9 +60,11 @@ func (r *Radio) CallPrivately(now time.Duration, peer wire.UserID, isManual bool
 }
 
 // Answer takes a call that rings, a private one first. With none, it joins the selected group's call again.
+// A call for help that the user has missed goes before any other group's.
 func (r *Radio) Answer(now time.Duration) error {
 	return r.command(now, func() error {
-		if g := r.groupToAnswer(); !r.private.IsRinging() && g.MayHangUp() {
+		g := cmp.Or(r.groups.MissingHelp(), r.groupToAnswer())
+		if !r.private.IsRinging() && g.MayHangUp() {
 			return g.AnswerCall()
 		}
 		return r.private.Answer()
@@ -76,10 +78,11 @@ func (r *Radio) HangUp(now time.Duration) error {
 		if r.private.IsBusy() || !g.MayHangUp() {
 			return r.private.HangUp()
 		}
-		if r.user.Audience() == g {
-			r.user.Drop("you left the call")
-		}
-		return g.HangUp()
+		return g.HangUp(func() {
+			if r.user.Audience() == g {
+				r.user.Drop("you left the call")
+			}
+		})
 	})
 }
 
@@ -93,6 +96,8 @@ func (r *Radio) PressAnswerButton(now time.Duration) {
 		_ = r.Answer(now)
 	case r.private.IsBusy():
 		_ = r.HangUp(now)
+	case r.groups.MissingHelp() != nil:
+		_ = r.Answer(now)
 	case r.groups.Selected().Config.Calls.MustAnswer && r.Answer(now) != nil:
 		_ = r.HangUp(now)
 	}

@@ -88,7 +88,7 @@ func (sc *Scenario) checkCalls(p settings.Place) {
 			at.Errorf("%s "+needsGroupID, e.Do)
 		case r.lacksCallControl():
 			at.Errorf("%s needs call control, and %s has call_control = false", e.Do, e.Radio)
-		case isPrivate && !sc.Private.Enabled:
+		case isPrivate && !sc.Private.Enabled && e.Do != Answer && e.Do != HangUp: // those serve group calls too
 			at.Errorf("%s needs private calls: remove enabled = false under [private_calls]", e.Do)
 		}
 	}
@@ -106,3 +106,6 @@ func (sc *Scenario) privateCallsOf(r Member, peers map[wire.UserID]netip.Addr) p
 	calls.User = wire.UserID(r.Name)
 	return private.Config{Enabled: true, Calls: calls, MediaPort: privateMediaPort, FloorPort: privateFloorPort, Peers: peers}
 }
+
+// Transmit puts a packet on the air for a radio that is never booted, and that a test's script plays.
+func (w *World) Transmit(p Packet) { w.transmit(p) }

@@ -46,7 +46,7 @@ type heardAlert struct {
 
 // HasAlerts reports whether Alerts would list any.
 func (g *Group) HasAlerts() bool {
-	return len(g.alerts.list) > 0 || slices.ContainsFunc(g.unusable, unusableCall.isEmergency) || g.basic.missesHelp()
+	return len(g.alerts.list) > 0 || slices.ContainsFunc(g.unusable, unusableCall.isEmergency) || g.MissesHelp()
 }
 
 // HasAlertOf reports whether a user's alert is on.
@@ -77,7 +77,7 @@ func (g *Group) Alerts(now time.Duration) []Alert {
 			addCaller(c.change.by, c.heard)
 		}
 	}
-	if g.basic.missesHelp() {
+	if g.MissesHelp() {
 		addCaller(g.basic.unjoined.Changer, g.basic.unjoined.heardAt)
 	}
 	return alerts

@@ -107,6 +107,7 @@ func (g *Group) stepBasic(event basicEvent, heard *announced) {
 
 	case ringing && (event == userAnswers || event == userCalls): // .3.4, .3.5; a press answers too
 		call := b.unjoined
+		g.urgency.owesRaise = event == userCalls
 		g.joinCall(&call)
 		g.acceptIfAsked(&call)
 	case ringing && event == userHangsUp: // .3.7
@@ -126,6 +127,8 @@ func (g *Group) stepBasic(event basicEvent, heard *announced) {
 	case ignoring && event == tfg5Expired: // .5.4
 		g.basic = basicCall{}
 
+	case inCall && event == userCalls:
+		g.urgency.owesRaise = g.urgency.raisesAtPress
 	case inCall && event == probeHeard && !b.probed: // .2.3
 		b.probed = true
 		b.tfg2 = g.answerTime(b.answers)

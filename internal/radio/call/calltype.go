@@ -20,6 +20,7 @@ type typeControl struct {
 	switched      queue.CallType // the user's switch, as far as it is permitted
 	mostSwitched  queue.CallType // the highest that this radio has wanted since it started
 	owesRaise     bool           // the user has thrown the switch or asked for a call, and the call has not followed yet
+	raisesAtPress bool           // the switch has moved, and no call has followed it yet
 	calledInAlert bool           // the user asked for this call with the alert on
 
 	lapse   alarm.Alarm // TFG13 or TFG14
@@ -37,7 +38,11 @@ func (g *Group) SetUrgency(now time.Duration, level queue.CallType) []Effect {
 	g.begin(now)
 	u := &g.urgency
 	level = g.config.Permitted(level)
-	u.owesRaise = u.owesRaise || level != u.switched && g.basic.isEstablished()
+	if level != u.switched {
+		// In the standard, neither an alert nor a switch that was thrown earlier raises a call. The user's press does.
+		u.owesRaise = u.owesRaise || g.basic.isEstablished() && g.alert.state != e2Emergency
+		u.raisesAtPress = true
+	}
 	u.switched = level
 	return g.finish()
 }
@@ -81,7 +86,7 @@ func (g *Group) followSwitch() {
 	if wanted > u.current.to && (u.owesRaise || !g.config.IsStrict) { // .7.1
 		g.raise()
 	}
-	u.owesRaise = false
+	u.owesRaise, u.raisesAtPress = false, u.raisesAtPress && wanted > u.current.to
 }
 
 // hearChange is the table of clause 10.2.3.4.7.2, for an ANNOUNCEMENT of this call.

@@ -28,6 +28,8 @@ type Group struct {
 	alerts    heardAlerts
 	unusable  []unusableCall
 	ringAgain alarm.Alarm
+
+	missedCaller wire.UserID // who is shown as an alert, for a call that the user is not in
 }
 
 // NewGroup returns a group with no call.
@@ -164,6 +166,7 @@ func (g *Group) begin(now time.Duration) {
 // finish holds the call's type against the user's switch, since any event may have moved either.
 func (g *Group) finish() []Effect {
 	g.followSwitch()
+	g.tellMissedHelp()
 	return g.effects
 }
 

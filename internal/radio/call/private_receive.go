@@ -164,6 +164,7 @@ func (p *Private) receiveNewCall(in privateInput) {
 	replaces := isMoreUrgent || crosses || hasLeft && !isLessUrgent
 
 	switch {
+	case p.isStrict && isSamePeer && !isMoreUrgent: // 11.2.2.4.6.1
 	case (crosses || mayHaveCrossed) && !wouldWin:
 		if p.budgets.inCall.spend(p.now) {
 			c.handle(privateInput{event: privateGotLosingSetup})

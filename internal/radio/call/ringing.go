@@ -4,6 +4,7 @@ import (
 	"errors"
 	"time"
 
+	"fad/arbiter/wire"
 	"fad/internal/alarm"
 	"fad/internal/radio/call/monp"
 	"fad/queue"
@@ -20,7 +21,7 @@ const ringInterval = 3 * time.Second
 func (g *Group) Answer(now time.Duration) ([]Effect, error) {
 	g.begin(now)
 	switch {
-	case g.basic.state == s4Ringing:
+	case g.basic.state == s4Ringing, g.MissesHelp():
 		g.stepBasic(userAnswers, nil)
 	case g.broadcast.state == b3Ringing, g.broadcast.state == b4Ignoring:
 		g.stepBroadcast(userAnswersBroadcast, nil)
@@ -42,7 +43,7 @@ func (g *Group) HangUp(now time.Duration) ([]Effect, error) {
 		g.stepBroadcast(userLeavesBroadcast, nil)
 	case g.broadcast.state == b2Speaking:
 		g.stepBroadcast(userEndsBroadcast, nil)
-	case g.basic.isEstablished() && g.urgency.current.to != queue.Normal && !g.config.IsStrict:
+	case g.mustStay():
 		return nil, errors.New("the group's call is a call for help, and cannot be left until that has ended")
 	case g.basic.isEstablished(), g.basic.state == s2Probing:
 		g.stepBasic(userHangsUp, nil)
@@ -50,6 +51,18 @@ func (g *Group) HangUp(now time.Duration) ([]Effect, error) {
 		return nil, errors.New("there is no call to end")
 	}
 	return g.finish(), nil
+}
+
+// HangUpEndsTalk reports whether HangUp would leave what the user's presses talk in.
+func (g *Group) HangUpEndsTalk() bool {
+	if _, rings := g.Ringing(); rings || g.broadcast.state == b2Listening {
+		return false
+	}
+	return g.broadcast.state == b2Speaking || g.basic.state == s2Probing || g.basic.isEstablished() && !g.mustStay()
+}
+
+func (g *Group) mustStay() bool {
+	return g.basic.isEstablished() && g.urgency.current.to != queue.Normal && !g.config.IsStrict
 }
 
 // Ringing returns the call or the broadcast that waits for an answer, if any.
@@ -72,7 +85,11 @@ func (g *Group) IsLeftOut() bool {
 
 func (b *basicCall) hasUnjoined() bool { return b.state == s4Ringing || b.state == s6Ignoring }
 
-func (b *basicCall) missesHelp() bool { return b.hasUnjoined() && b.unjoined.isUrgent() }
+// MissesHelp reports whether another user calls for help in a call that this one is not in.
+func (g *Group) MissesHelp() bool {
+	b := &g.basic
+	return b.hasUnjoined() && b.unjoined.isUrgent() && b.unjoined.Changer != g.config.User
+}
 
 func (a *announced) isUrgent() bool {
 	return a.CallType == monp.EmergencyCall || a.CallType == monp.ImminentPerilCall
@@ -86,10 +103,8 @@ func (g *Group) ringFor(heard *announced) {
 	b := &g.basic
 	b.stopProbing()
 	b.tfg4, b.tfg5 = g.after(g.config.Timers.TFG4), alarm.Off
-	was := b.missesHelp()
 	b.state, b.unjoined = s4Ringing, *heard
 	g.ring()
-	g.tellMissedHelp(was)
 }
 
 func (g *Group) ring() {
@@ -108,23 +123,31 @@ func (g *Group) ring() {
 // noteUnjoined keeps the ACCEPT that an earlier announcement has asked for.
 func (g *Group) noteUnjoined(heard *announced) {
 	b := &g.basic
-	was, wantsAccept := b.missesHelp(), b.unjoined.WantsAccept && heard.isSameCall(&b.unjoined)
+	wantsAccept := b.unjoined.WantsAccept && heard.isSameCall(&b.unjoined)
 	b.unjoined = *heard
 	b.unjoined.WantsAccept = heard.WantsAccept || wantsAccept
-	g.tellMissedHelp(was)
 }
 
-func (g *Group) tellMissedHelp(was bool) {
-	switch b := &g.basic; {
-	case b.missesHelp() && !was:
-		g.notify(AlertRaised, b.unjoined.Changer, "the user has not joined this call for help: answer to hear it")
-	case was && !b.missesHelp():
-		g.notify(AlertEnded, b.unjoined.Changer, "the call for help has ended")
+// tellMissedHelp follows each step, so that such an alert ends however its call does.
+func (g *Group) tellMissedHelp() {
+	var caller wire.UserID
+	if g.MissesHelp() {
+		caller = g.basic.unjoined.Changer
 	}
+	if caller == g.missedCaller {
+		return
+	}
+	if g.missedCaller != "" {
+		g.notify(AlertEnded, g.missedCaller, "this call for help has been joined, or has ended")
+	}
+	if caller != "" {
+		g.notify(AlertRaised, caller, "the user has not joined this call for help: answer to hear it")
+	}
+	g.missedCaller = caller
 }
 
 func (g *Group) hearUnjoinedEnd(m *monp.Message) {
-	if b := &g.basic; b.missesHelp() && m.CallID == b.unjoined.CallID {
+	if b := &g.basic; b.hasUnjoined() && b.unjoined.isUrgent() && m.CallID == b.unjoined.CallID {
 		lowered := b.unjoined
 		lowered.CallType, lowered.ChangeTime, lowered.Changer = monp.BasicCall, m.ChangeTime, m.Changer
 		g.noteUnjoined(&lowered)
@@ -133,10 +156,8 @@ func (g *Group) hearUnjoinedEnd(m *monp.Message) {
 
 // ignore enters S6, or stays in it.
 func (g *Group) ignore(call *announced) {
-	was := g.basic.missesHelp()
 	g.basic = basicCall{state: s6Ignoring, unjoined: *call, tfg5: g.after(g.config.Timers.TFG5)}
 	g.leaveType()
-	g.tellMissedHelp(was)
 }
 
 func (g *Group) leave(call *announced, reason string) {

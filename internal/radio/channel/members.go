@@ -1,20 +1,21 @@
 package channel
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
+	"fad/arbiter"
 	"fad/arbiter/wire"
 	"fad/queue"
 )
 
 const (
-	// A fad radio that calls for help and is queued behind an ordinary talker asks again and again, about six times a
-	// second. A standard radio that has its place is quiet.
-	insistsAfter     = 300 * time.Millisecond
-	insistsAfterMany = 3 // requests
-	longestAskPause  = 750 * time.Millisecond
-	mostAskers       = 32
+	// A fad radio that calls for help and is queued behind an ordinary talker pauses, and asks again, about six times a
+	// second. A standard radio that has its place is quiet, and one that has lost the answer asks with no pause.
+	insistsAfterPauses = 2
+	longestAskPause    = 750 * time.Millisecond
+	mostAskers         = 32
 )
 
 // Members tells who calls for help in an urgent call from who is only in it. A fad radio marks a Request as urgent
@@ -27,22 +28,26 @@ type Members struct {
 }
 
 type asker struct {
-	user        wire.UserID
-	first, last time.Duration
-	requests    int
+	user   wire.UserID
+	last   time.Duration
+	pauses int
 }
 
 // insists notes a Request, and reports whether its user keeps asking.
-func (m *Members) insists(now time.Duration, user wire.UserID) bool {
-	m.askers = slices.DeleteFunc(m.askers, func(a asker) bool { return now-a.last > longestAskPause })
+func (m *Members) insists(now time.Duration, user wire.UserID, t arbiter.Timers) bool {
+	turn := t.T201 * time.Duration(t.C201+1) // the pause, to which a slow link stretches too
+	m.askers = slices.DeleteFunc(m.askers, func(a asker) bool { return now-a.last > max(longestAskPause, 2*turn) })
 	i := slices.IndexFunc(m.askers, func(a asker) bool { return a.user == user })
 	if i < 0 {
-		m.askers = append(m.askers[max(len(m.askers)+1-mostAskers, 0):], asker{user: user, first: now})
+		m.askers = append(m.askers[max(len(m.askers)+1-mostAskers, 0):], asker{user: user, last: now})
 		i = len(m.askers) - 1
 	}
 	a := &m.askers[i]
-	a.last, a.requests = now, a.requests+1
-	return a.requests >= insistsAfterMany && now-a.first >= insistsAfter
+	if now-a.last > turn-t.T201*3/2 {
+		a.pauses++
+	}
+	a.last = now
+	return a.pauses >= insistsAfterPauses
 }
 
 func (m *Members) forget(user wire.UserID) {
@@ -59,8 +64,11 @@ func (f *Floor) asMeant(m *wire.Message) *wire.Message {
 	if !repeatsCallType || !f.config.Recovery || f.Members.CallsForHelp == nil || f.Members.CallsForHelp(m.User) {
 		return m
 	}
-	marksForItself := f.Roster != nil && f.Roster.FollowsFadsRules(m.User)
-	if marksForItself || f.config.QueueUsage && f.Members.insists(f.station.Now(), m.User) {
+	// Off-network, only fad sends Track Info: in a poll, and in a witness's copy of a call for help.
+	marksForItself := m.Track != nil || f.Roster != nil && f.Roster.FollowsFadsRules(m.User)
+	// A user who is denied may press again and again. A fad radio that is denied talks all the same (rule 2).
+	isQueued := f.config.QueueUsage && m.Indicator.Value.Has(wire.Queueing)
+	if marksForItself || isQueued && f.Members.insists(f.station.Now(), m.User, cmp.Or(f.timers, f.config.Timers)) {
 		return m
 	}
 	ordinary := *m

@@ -22,6 +22,7 @@ type followedCalls struct {
 	urgency   queue.CallType // the user's, as call control has been told
 	raisers   []wire.UserID  // who have made the call urgent, the latest last
 	isCalling bool           // a request has asked for a call
+	owesStart bool           // a strict radio's floor control starts when the call's ports are open
 }
 
 // broadcasts reports whether this radio's own broadcast is on.
@@ -105,6 +106,8 @@ func (m *mesh) followGroupCall() {
 		} else {
 			m.restartHome()
 		}
+	} else if next.Present && m.follows.owesStart {
+		m.startFloor(next.Value)
 	}
 	m.follows.noteRaiser(next.Value)
 	if callType := next.Value.Type; callType != was.Value.Type {
@@ -137,6 +140,7 @@ func (m *mesh) startFloor(session call.Session) {
 	f := m.callFloor()
 	start := arbiter.Input{Call: session.Type, Pressed: m.seat.Floor() == f && m.seat.HasRequest()}
 	awaitedCall := start.Pressed && m.seat.IsDue() && f.IsIdle()
+	m.follows.owesStart = m.isStrict() && !f.Link.IsUp()
 	switch {
 	case !f.Link.IsUp():
 		return
@@ -233,9 +237,12 @@ func (m *mesh) refusesPress() bool {
 // callForRequest asks for a call if the request has none, and gives that up with the request. It reports whether the
 // request must wait. It need not while radios without call control use the floor, nor if call control cannot be reached.
 func (m *mesh) callForRequest() (mustWait bool) {
-	if m.follows.isCalling && !m.seat.HasRequest() {
+	if m.follows.isCalling && (!m.seat.HasRequest() || m.follows.broadcasts()) {
 		m.follows.isCalling = false
 		m.carryOut(m.calls.Abandon(m.station.Now()))
+	}
+	if m.isStrict() && m.follows.session.Present && m.seat.IsDue() { // the press may raise the call
+		m.carryOut(m.calls.Call(m.station.Now()))
 	}
 	isDueAtHome := m.seat.IsDue() && m.seat.Floor() == m.home
 	hasCall := m.follows.session.Present || m.follows.broadcasts()

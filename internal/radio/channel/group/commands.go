@@ -28,8 +28,16 @@ func (g *Group) AnswerCall() error {
 	return g.commandCalls(func(calls *call.Group) ([]call.Effect, error) { return calls.Answer(g.station.Now()) })
 }
 
-// HangUp refuses what rings, or leaves the broadcast or the call.
-func (g *Group) HangUp() error {
+// HangUp refuses what rings, or leaves the broadcast or the call. A press in what is left ends first, or it would join again.
+func (g *Group) HangUp(endPress func()) error {
+	if calls := g.mesh.calls; calls != nil && calls.HangUpEndsTalk() && !g.IsOnNetwork() {
+		wasProbing := calls.IsProbing()
+		endPress()
+		g.Withdraw() // a place in the queue may have outlived its press
+		if wasProbing && !calls.IsProbing() {
+			return nil
+		}
+	}
 	return g.commandCalls(func(calls *call.Group) ([]call.Effect, error) { return calls.HangUp(g.station.Now()) })
 }
 
@@ -40,6 +48,16 @@ func (g *Group) MayHangUp() bool { return g.Config.Calls.MustAnswer || g.mesh.is
 func (s *Set) Ringing() *Group {
 	for _, g := range append([]*Group{s.selected}, s.running...) {
 		if g.RingingCall() != nil {
+			return g
+		}
+	}
+	return nil
+}
+
+// MissingHelp is a group with a call for help that the user is not in, the selected one first, or nil.
+func (s *Set) MissingHelp() *Group {
+	for _, g := range append([]*Group{s.selected}, s.running...) {
+		if g.mesh.calls != nil && g.mesh.calls.MissesHelp() {
 			return g
 		}
 	}
