@@ -211,3 +211,20 @@ func TestACallForHelpIsNoticedThoughItRingsOrWasLeft(t *testing.T) {
 		}
 	}
 }
+
+// TS 24.380 clause 7.2.3.6.10 sets no limit.
+func TestAStrictRadioGivesWayForAsLongAsABetterContenderAsks(t *testing.T) {
+	g := newRig(t)
+	a := g.radio("a", withCalls, isStrict)
+	a.SetCall(queue.Emergency)
+	g.hold(a, 500*ms)
+	g.wait(time.Second)
+	a.SetButton("button", true)
+	for range 100 {
+		g.message(a, wire.Message{Type: wire.Request, Sender: 99, User: "better", Priority: wire.Some[uint8](5)})
+		g.wait(30 * ms)
+		g.wantMic(a, false)
+	}
+	g.wait(200 * ms)
+	g.wantMic(a, true)
+}

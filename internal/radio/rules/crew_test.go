@@ -41,6 +41,8 @@ const (
 	restarts     feature = "restarts"
 	keys         feature = "keys"
 	copies       feature = "copies of voice"
+	ringing      feature = "calls that ring"
+	strict       feature = "strict radios"
 )
 
 // chances says in how many runs of 100 each feature is.
@@ -50,13 +52,14 @@ var chances = []struct {
 }{
 	{talk, 100}, {buttons, 35}, {groups, 60}, {groupCalls, 40}, {otherMakers, 15}, {privateCalls, 45}, {emergencies, 30},
 	{alerts, 35}, {server, 45}, {blips, 30}, {badAir, 25}, {stalls, 25}, {reloads, 25}, {restarts, 30}, {keys, 10},
-	{copies, 20},
+	{copies, 20}, {ringing, 20}, {strict, 20},
 }
 
 // Timers are short, so that a short run meets their ends.
 const (
 	meshTalkTime = 3 * time.Second
 	alertRepeat  = time.Second
+	ringTime     = 4 * time.Second
 	airDelay     = 10 * ms
 )
 
@@ -167,7 +170,7 @@ func (c *crew) addUsers() {
 	shared := schema.DefaultFloor()
 	shared.QueueUsage, shared.PressAgain = c.chance(75), c.chance(25)
 	shared.Timers.T206, shared.Timers.T207 = meshTalkTime-time.Second, time.Second
-	needsCalls := c.has(privateCalls) || c.has(alerts) || c.has(otherMakers)
+	needsCalls := c.has(privateCalls) || c.has(alerts) || c.has(otherMakers) || c.has(ringing) || c.has(strict)
 	hasPresence, lacksMesh := c.chance(30) || c.has(copies), c.has(server) && !needsCalls && c.chance(40)
 	peers := map[wire.UserID]netip.Addr{}
 	count := oneOf(c, 1, 2, 2, 2, 2, 3, 3, 3, 4)
@@ -177,6 +180,7 @@ func (c *crew) addUsers() {
 	for i, name := range []string{"ann", "bob", "cy", "dee"}[:count] {
 		own := shared
 		own.User, own.Priority = wire.UserID(name), oneOf[uint8](c, 1, 2)
+		own.Recovery = !c.has(strict) || c.chance(40)
 		r := c.Add(name, own)
 		r.Epoch = time.Date(oneOf(c, 1970, 2030, 2030, 2050), time.May, 4, 12, 0, c.random.IntN(60), 0, time.UTC)
 		r.Config.Adapt, r.Group().Presence, peers[own.User] = true, hasPresence, r.Address
@@ -217,6 +221,8 @@ func (c *crew) addGroups(r *sim.Radio, hasCalls bool) {
 			g.Calls = call.DefaultGroupConfig()
 			g.Calls.ID, g.Calls.User = groupID(name), g.Floor.User
 			g.Calls.Timers.TFE2, g.Calls.Permissions.Alert = alertRepeat, name != yard
+			g.Calls.MustAnswer = c.has(ringing) && c.chance(70)
+			g.Calls.Timers.TFG4, g.Calls.Timers.TFB3 = ringTime, ringTime
 		}
 		if hasCalls && c.has(otherMakers) {
 			ports := oneOf(c, [2]uint16{5004, 5006}, [2]uint16{6100, 6102}, [2]uint16{5004, 6202})
@@ -311,10 +317,13 @@ func (c *crew) callForHelp(u *user) {
 	}
 	c.tell(nil, "%s: emergency on, and presses a spare button", u.Name)
 	began := c.Now()
+	// By the standard, nothing pre-empts in an emergency call, and a broadcast's listener cannot talk.
+	mustWait := slices.ContainsFunc(c.users, func(other *user) bool { return other != u && other.Mic && other.isStrict() }) ||
+		u.isStrict() && u.Status().Broadcast != nil
 	u.setEmergency(true)
 	u.setButton("spare", true)
 	c.runTo(began + within)
-	if !u.holds(helpIsHeard, u.lastFrameAt > began || u.press.isSpent) {
+	if !u.holds(helpIsHeard, u.lastFrameAt > began || u.press.isSpent || mustWait) {
 		u.breaks(helpIsHeard, "is not heard within %v", within)
 	}
 }

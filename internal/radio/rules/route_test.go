@@ -114,7 +114,9 @@ func (u *user) call(peer string, isManual bool) {
 
 func (u *user) answer() {
 	u.input(func(core *radio.Radio, now time.Duration) {
-		if core.Answer(now) == nil {
+		private := core.Status(now).Private
+		ringsPrivately := private != nil && private.State == call.PrivateStateRinging
+		if core.Answer(now) == nil && ringsPrivately {
 			u.awaitsCall = true
 		}
 	})

@@ -50,6 +50,8 @@ var scenes = map[feature][]func(*scene){
 	badAir:       {(*scene).deafness, (*scene).partition},
 	stalls:       {(*scene).stall},
 	reloads:      {(*scene).reload},
+	ringing:      {(*scene).answer, (*scene).answer, (*scene).hangUp, (*scene).broadcast},
+	strict:       {(*scene).answer, (*scene).hangUp, (*scene).broadcast},
 	restarts:     {(*scene).restart},
 }
 
@@ -109,6 +111,7 @@ func (s *scene) talk()         { s.hold("ptt", 10*ms, 2*time.Second) }
 func (s *scene) holdLong()     { s.hold("ptt", 4*time.Second, troubleEnds) }
 func (s *scene) secondButton() { s.hold("chest", 10*ms, 6*time.Second) }
 func (s *scene) withdraw()     { s.does("withdraw", (*user).withdraw) }
+func (s *scene) answer()       { s.does("answer", (*user).answer) }
 func (s *scene) hangUp()       { s.does("hang-up", (*user).hangUp) }
 
 // talkAcrossAChange presses twice in quick succession, while something changes where a press talks.

@@ -67,8 +67,11 @@ func (u *user) equipment() string {
 		names = append(names, name)
 	}
 	v := u.Config.Voice
-	return fmt.Sprintf("%v, lead-in: %t, built-in microphone: %t, press_again: %t", names, v.LeadIn, v.Microphone, u.Group().Floor.PressAgain)
+	return fmt.Sprintf("%v, lead-in: %t, built-in microphone: %t, press_again: %t, strict: %t",
+		names, v.LeadIn, v.Microphone, u.Group().Floor.PressAgain, u.isStrict())
 }
+
+func (u *user) isStrict() bool { return !u.Group().Floor.Recovery }
 
 // input gives the radio something now, or at the end of its stall. It then checks that no timer is left overdue.
 func (u *user) input(give func(core *radio.Radio, now time.Duration)) {
