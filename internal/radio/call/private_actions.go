@@ -1,6 +1,8 @@
 package call
 
 import (
+	"net/netip"
+
 	"fad/arbiter/wire"
 	"fad/internal/radio/call/monp"
 )
@@ -18,7 +20,7 @@ func (c *privateCall) repeatSetup(in privateInput) {
 }
 
 func (c *privateCall) sendSetup(privateInput) {
-	media, origin := c.owner.host.Offer()
+	media, origin := c.ownMedia()
 	setup := c.message(monp.PrivateSetup)
 	setup.Caller, setup.Callee = c.owner.config.User, c.peer
 	setup.SDP = media.SDP(origin)
@@ -69,9 +71,22 @@ func (c *privateCall) repeatAccept(privateInput) {
 
 // answerSDP has queueing only if the peer's offer has it (TS 24.380 clause 14.6).
 func (c *privateCall) answerSDP() string {
-	media, origin := c.owner.host.Offer()
+	media, origin := c.ownMedia()
 	media.Queueing = media.Queueing && c.media.Queueing
 	return media.SDP(origin)
+}
+
+// ownMedia has the peer's payload type and format parameters, once those are known (RFC 3264 sections 6.1 and 8.3.2).
+// Parameters that might not fit in a message are not repeated.
+func (c *privateCall) ownMedia() (media monp.Media, origin netip.Addr) {
+	media, origin = c.owner.host.Offer()
+	if peers := c.media.Codec; peers.Matches(media.Codec) {
+		media.Codec.PayloadType = peers.PayloadType
+		if len(peers.Parameters) <= monp.MaxText {
+			media.Codec.Parameters = peers.Parameters
+		}
+	}
+	return media, origin
 }
 
 func privateReject(reason monp.Reason) func(*privateCall, privateInput) {

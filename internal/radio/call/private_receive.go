@@ -239,7 +239,8 @@ func (p *Private) readMedia(in *privateInput, peerAddresses ...netip.Addr) bool 
 		in.reason = "the other radio asks for MIKEY encryption, which this radio does not support"
 		return false
 	}
-	media, err := monp.ParseSDP(in.message.SDP)
+	own, _ := p.host.Offer()
+	media, err := monp.ParseSDPFor(in.message.SDP, own.Codec)
 	if err == nil && !slices.Contains(peerAddresses, media.Address) {
 		err = fmt.Errorf("it asks for voice at %s, which is not its own address", media.Address)
 	}

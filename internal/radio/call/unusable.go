@@ -32,7 +32,8 @@ func (c unusableCall) problem() string {
 
 // checkMedia reads the media of another call. If this radio cannot use it, the user is told.
 func (g *Group) checkMedia(m *monp.Message, change typeChange) (media monp.Media, usable bool) {
-	media, err := monp.ParseSDP(m.SDP)
+	own, _ := g.host.Offer()
+	media, err := monp.ParseSDPFor(m.SDP, own.Codec)
 	if err == nil {
 		err = g.host.Check(media)
 	}

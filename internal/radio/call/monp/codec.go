@@ -1,9 +1,12 @@
 package monp
 
 import (
+	"errors"
 	"fmt"
 	"strconv"
 	"strings"
+
+	"fad/internal/radio/payload/amrwb"
 )
 
 // Opus is the codec of the built-in voice. RFC 7587 always states two channels, even for mono.
@@ -40,6 +43,36 @@ func (c Codec) String() string {
 // Matches reports whether the two have the same name and rate.
 func (c Codec) Matches(other Codec) bool {
 	return strings.EqualFold(c.Name, other.Name) && c.Rate == other.Rate
+}
+
+// CheckFor says why a radio with its own codec cannot use a call that has this one, or returns nil.
+func (c Codec) CheckFor(own Codec) error {
+	if !c.Matches(own) {
+		return fmt.Errorf("the codec %v, and this radio has %v", c, own)
+	}
+	if !c.IsAMRWB() {
+		return nil
+	}
+	_, _, theirs := c.AMRWBFormat()
+	_, _, ours := own.AMRWBFormat()
+	switch {
+	case theirs != nil && ours == nil:
+		return fmt.Errorf("%w, which this radio cannot repack", theirs)
+	case theirs == nil && ours != nil:
+		return fmt.Errorf("plain AMR-WB, and this radio has %w", ours)
+	}
+	return nil
+}
+
+// IsAMRWB reports whether this is the codec of MCPTT.
+func (c Codec) IsAMRWB() bool { return c.Matches(Codec{Name: "AMR-WB", Rate: 16000}) }
+
+// AMRWBFormat is amrwb.FormatOf, for a codec that IsAMRWB.
+func (c Codec) AMRWBFormat() (format amrwb.Format, isStated bool, err error) {
+	if c.Channels > 1 {
+		return format, false, errors.New("AMR-WB with several channels")
+	}
+	return amrwb.FormatOf(c.Parameters)
 }
 
 // staticCodec is the speech codec of a payload type that needs no rtpmap (RFC 3551 table 4), if it is one.

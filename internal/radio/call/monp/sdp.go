@@ -17,6 +17,9 @@ import (
 const (
 	floorFormat    = "MCPTT"
 	queueingOption = "mc_queueing"
+	// The line needs a parameter (TS 24.380 clause 12.1.2.3). No off-network procedure reads this one, and its
+	// lowest value is valid in any answer.
+	fillerOption = "mc_priority=1"
 )
 
 // SDP describes the media as clauses 10.2.1.1.2 and 11.2.1.1.2 ask. The origin is the writer's own address.
@@ -43,7 +46,7 @@ func (m Media) SDP(origin netip.Addr) string {
 	if m.Queueing {
 		floor.WithValueAttribute("fmtp", floorFormat+" "+queueingOption)
 	} else {
-		floor.WithValueAttribute("fmtp", floorFormat)
+		floor.WithValueAttribute("fmtp", floorFormat+" "+fillerOption)
 	}
 	session := sdp.SessionDescription{
 		Origin:                sdp.Origin{Username: "-", SessionID: 1, SessionVersion: 1, NetworkType: "IN", AddressType: family(origin), UnicastAddress: bare(origin)},
@@ -66,8 +69,11 @@ func family(addr netip.Addr) string {
 }
 
 // ParseSDP finds a call's media. Of several codecs it takes the first, which the writer prefers.
+func ParseSDP(text string) (Media, error) { return ParseSDPFor(text, Codec{}) }
+
+// ParseSDPFor is ParseSDP for a radio: it takes the first codec that suits the radio's own, if any does.
 // Whether this radio may send to that address and those ports is for the caller to judge.
-func ParseSDP(text string) (Media, error) {
+func ParseSDPFor(text string, own Codec) (Media, error) {
 	if len(text) > MaxPrivateSDP {
 		return Media{}, fmt.Errorf("the SDP has %d bytes, and the limit is %d", len(text), MaxPrivateSDP)
 	}
@@ -89,7 +95,7 @@ func ParseSDP(text string) (Media, error) {
 	if floorAddress, err := addressOf(&session, floor); err == nil && floorAddress != address {
 		return Media{}, fmt.Errorf("the SDP has voice on %v but floor control on %v", address, floorAddress)
 	}
-	codec, err := firstCodec(voice)
+	codec, err := chooseCodec(speechCodecs(voice), own)
 	if err != nil {
 		return Media{}, err
 	}
@@ -155,7 +161,19 @@ func addressOf(session *sdp.SessionDescription, section *sdp.MediaDescription) (
 	return addr.Unmap(), nil
 }
 
-func firstCodec(voice *sdp.MediaDescription) (Codec, error) {
+// chooseCodec falls back on the codec that best explains why none suits.
+func chooseCodec(offered []Codec, own Codec) (Codec, error) {
+	if len(offered) == 0 {
+		return Codec{}, errors.New("the SDP names no codec (a=rtpmap)")
+	}
+	index := slices.IndexFunc(offered, func(c Codec) bool { return c.CheckFor(own) == nil })
+	if index < 0 {
+		index = max(slices.IndexFunc(offered, own.Matches), 0)
+	}
+	return offered[index], nil
+}
+
+func speechCodecs(voice *sdp.MediaDescription) (codecs []Codec) {
 	for _, format := range voice.MediaName.Formats {
 		payloadType, err := strconv.ParseUint(format, 10, 7)
 		if err != nil {
@@ -164,10 +182,10 @@ func firstCodec(voice *sdp.MediaDescription) (Codec, error) {
 		codec, err := ParseCodec(cmp.Or(attribute(voice, "rtpmap", format), staticCodec(uint8(payloadType))))
 		if err == nil && codec.isSpeech() {
 			codec.PayloadType, codec.Parameters = uint8(payloadType), wire.Printable(attribute(voice, "fmtp", format))
-			return codec, nil
+			codecs = append(codecs, codec)
 		}
 	}
-	return Codec{}, errors.New("the SDP names no codec (a=rtpmap)")
+	return codecs
 }
 
 // attribute is the rest of the line "a=key:format rest", or empty.

@@ -26,7 +26,7 @@ func TestWritingSDP(t *testing.T) {
 	for address, want := range map[string]string{"ff15::70:1": "c=IN IP6 ff15::70:1\r\n", "10.0.0.2": "c=IN IP4 10.0.0.2\r\n"} {
 		media := Media{Address: netip.MustParseAddr(address), VoicePort: 1, FloorPort: 65535, Codec: Opus}
 		text := media.SDP(netip.MustParseAddr("fe80::1%wlan0"))
-		for _, line := range []string{want, "o=- 1 1 IN IP6 fe80::1\r\n", "a=rtpmap:96 opus/48000/2\r\n", "a=fmtp:MCPTT\r\n"} {
+		for _, line := range []string{want, "o=- 1 1 IN IP6 fe80::1\r\n", "a=rtpmap:96 opus/48000/2\r\n", "a=fmtp:MCPTT mc_priority=1\r\n"} {
 			if !strings.Contains(text, line) {
 				t.Errorf("no %q in\n%s", line, text)
 			}
@@ -63,6 +63,17 @@ func TestReadingSDP(t *testing.T) {
 	}
 	if got, err := ParseSDP(edited("AVP 97", "AVP 8", "mc_queueing", "mc_queueing_not")); got.Codec != (Codec{PayloadType: 8, Name: "PCMA", Rate: 8000}) || got.Queueing {
 		t.Errorf("got %+v, %v", got, err)
+	}
+}
+
+// TS 24.379 clause 10.2.1.1.2 lets an SDP list several codecs.
+func TestTheFirstCodecThatSuitsIsTaken(t *testing.T) {
+	const others = "a=rtpmap:110 EVS/16000\r\na=rtpmap:111 AMR-WB/16000\r\na=fmtp:111 crc=1\r\na=rtpmap:112 amr-wb/16000/1"
+	for formats, want := range map[string]uint8{"110 97": 97, "110 111 112 97": 112, "110 111": 111, "110 0": 110} {
+		got, err := ParseSDPFor(edited("AVP 97", "AVP "+formats, "i=speech", others), amrMedia.Codec)
+		if err != nil || got.Codec.PayloadType != want {
+			t.Errorf("of %s: got %+v, %v, want %d", formats, got.Codec, err, want)
+		}
 	}
 }
 

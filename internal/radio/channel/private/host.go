@@ -21,11 +21,11 @@ func (h host) Offer() (monp.Media, netip.Addr) {
 
 func (h host) Check(m monp.Media) error {
 	own := h.line.ownAddress()
-	switch {
-	case m.Address.IsMulticast() || m.Address.IsUnspecified() || m.Address.Is4() != own.Is4():
+	if m.Address.IsMulticast() || m.Address.IsUnspecified() || m.Address.Is4() != own.Is4() {
 		return fmt.Errorf("its address %v is not that of a radio on this link", m.Address)
-	case !m.Codec.Matches(h.Settings.Codec):
-		return fmt.Errorf("it uses the codec %v, and this radio has %v", m.Codec, h.Settings.Codec)
+	}
+	if err := m.Codec.CheckFor(h.Settings.Codec); err != nil {
+		return fmt.Errorf("it uses %w", err)
 	}
 	return h.CheckPorts(m, m.Address == own || m.Address.IsLoopback())
 }
