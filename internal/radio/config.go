@@ -48,7 +48,7 @@ func (r *Radio) configure(cfg Config, selected string) {
 	r.encoder.Want(driver.Open{Voice: cfg.Capture})
 	r.groups.Arrange(cfg.Groups, selected)
 	r.private.Configure(cfg.Private)
-	r.hearing.Configure(hearing.Output{IsBuiltIn: cfg.Voice.Speaker, Player: cfg.Playback, PayloadType: cfg.Codec.PayloadType})
+	r.hearing.Configure(hearing.Output{IsBuiltIn: cfg.Voice.Speaker, Player: cfg.Playback})
 	r.tellLocation()
 }
 

@@ -14,6 +14,7 @@ import (
 	"fad/internal/radio/link"
 	"fad/internal/radio/participant"
 	"fad/internal/radio/presence"
+	"fad/internal/radio/protected"
 	"fad/internal/voice"
 	"fad/internal/voice/repair"
 	"fad/queue"
@@ -38,6 +39,7 @@ type Floor struct {
 	station      *Station
 	seat         *Seat         // while the user is on this floor
 	listensSince time.Duration // without a break
+	protected    protected.Watch
 	control
 
 	packet  voice.Packet // reused, so that parsing allocates nothing
@@ -233,9 +235,10 @@ func (f *Floor) send(m *wire.Message) {
 }
 
 func (f *Floor) speak(packet []byte, counter *uint64) {
-	packet = f.withCopies(packet)
-	if inCall := f.Source.PayloadType; inCall.Present {
-		voice.ReplacePayloadType(packet, f.station.Settings.Codec.PayloadType, inCall.Value)
+	packet = f.Source.Payload.ForCall(f.station.Now(), f.withCopies(packet))
+	if packet == nil {
+		f.station.Driver.Counters.CaptureMalformed++
+		return
 	}
 	if p := &f.packet; f.Roster != nil && p.Parse(packet) {
 		f.Roster.NoteOwnVoice(f.station.Now(), p.Sequence(), p.Timestamp(), p.PayloadSize())

@@ -62,11 +62,21 @@ func (f *Floor) receiveVoice(datagram []byte) {
 	if !f.ended.has(s.Now(), talker) {
 		f.Step(arbiter.Input{Kind: arbiter.Media, SSRC: talker})
 	}
+	if !f.Link.HasKeys() && f.protected.IsCiphertext(s.Now(), datagram[len(datagram)-p.PayloadSize():]) {
+		counters.VoiceMalformed++
+		return
+	}
 	s.Hearing.Voice(&f.Source, p, datagram)
+}
+
+// Problems says why what comes to the floor is not understood.
+func (f *Floor) Problems() []string {
+	return append(f.protected.Problems(f.station.Now()), f.Source.Payload.Problems(f.station.Now())...)
 }
 
 func (f *Floor) receiveMessages(from netip.Addr, datagram []byte) {
 	d := f.station.Driver
+	f.protected.NoteFloorControl(d.Now(), datagram)
 	messages, skipped := wire.Decode(datagram)
 	d.Counters.FloorMalformed += uint64(skipped.Malformed)
 	d.Counters.FloorUnknown += uint64(skipped.Unknown)

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"fad/arbiter"
-	"fad/arbiter/wire"
 	"fad/internal/event"
 	"fad/internal/radio/call/monp"
 	"fad/internal/radio/driver"
@@ -77,13 +76,4 @@ func (s *Station) CheckPorts(m monp.Media, reachesThisMachine bool) error {
 		return errors.New("it has a port of this radio's own encoder or player")
 	}
 	return nil
-}
-
-// PayloadTypeIn is the number that a call has for the radio's codec, if that is not the radio's own number.
-func (s *Station) PayloadTypeIn(m monp.Media) wire.Optional[uint8] {
-	own := s.Settings.Codec
-	if !m.Codec.Matches(own) || m.Codec.PayloadType == own.PayloadType {
-		return wire.Optional[uint8]{}
-	}
-	return wire.Some(m.Codec.PayloadType)
 }

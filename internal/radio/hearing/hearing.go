@@ -19,6 +19,7 @@ import (
 	"fad/internal/event"
 	"fad/internal/radio/driver"
 	"fad/internal/radio/link"
+	"fad/internal/radio/payload"
 	"fad/internal/voice"
 	"fad/queue"
 )
@@ -52,10 +53,10 @@ type Channel struct {
 
 // Source is one floor of a channel. Its owner keeps the exported fields up to date.
 type Source struct {
-	Channel     *Channel
-	Link        driver.Link
-	Call        queue.CallType       // how urgent its call or its talker is
-	PayloadType wire.Optional[uint8] // that its call has for the radio's codec, if that is not the radio's own number
+	Channel *Channel
+	Link    driver.Link
+	Call    queue.CallType  // how urgent its call or its talker is
+	Payload payload.Adapter // fits its call's packets to the radio's own pipelines
 
 	trailsUntil time.Duration // the last frames of a talker that was played
 	early       earlyVoice

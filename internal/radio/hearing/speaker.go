@@ -16,9 +16,8 @@ const mostMutePackets = 50
 
 // Output is where voice is played: by the built-in speaker, by a player of the user's own, or nowhere.
 type Output struct {
-	IsBuiltIn   bool
-	Player      netip.AddrPort
-	PayloadType uint8 // that the player takes
+	IsBuiltIn bool
+	Player    netip.AddrPort
 }
 
 func (o Output) exists() bool { return o.IsBuiltIn || o.Player.IsValid() }
@@ -98,8 +97,10 @@ func (s *speaker) play(source *Source, p *voice.Packet) {
 		counters.VoicePlayed++
 		s.driver.Play(s.playback.Heard(now, p))
 	case s.player.IsUp():
-		if source.PayloadType.Present {
-			voice.ReplacePayloadType(packet, source.PayloadType.Value, s.output.PayloadType)
+		packet = source.Payload.ForPlayer(now, packet)
+		if packet == nil {
+			counters.VoiceMalformed++
+			return
 		}
 		s.player.SendAsItIs(keyed.Voice, netip.AddrPort{}, packet, &counters.VoicePlayed)
 	}

@@ -84,6 +84,7 @@ func (m *mesh) followCalls() {
 	m.heard.IsAlerted, m.heard.IsUnanswered = m.calls.HasAlerts(), m.calls.IsLeftOut()
 	m.followBroadcast()
 	m.followGroupCall()
+	m.followCodecs()
 
 	inCall := m.callFloor()
 	if m.seat.Floor() == m.call { // its ports may have failed
@@ -127,11 +128,6 @@ func (m *mesh) moveCall(session wire.Optional[call.Session]) {
 	m.moveFloor(m.call, elsewhere, m.config.Floor)
 	if seatMoves {
 		m.seat.Move(m.callFloor())
-	}
-
-	m.home.Source.PayloadType.Present, m.call.Source.PayloadType.Present = false, false
-	if session.Present {
-		m.callFloor().Source.PayloadType = m.station.PayloadTypeIn(session.Value.Media)
 	}
 }
 
@@ -222,7 +218,6 @@ func (m *mesh) followBroadcast() {
 	cfg := m.config.Floor
 	cfg.Originator = next.Value.Originator
 	m.moveFloor(m.broadcast, sockets, cfg)
-	m.broadcast.Source.PayloadType = m.station.PayloadTypeIn(media)
 	if next.Value.Serial != was.Value.Serial && !m.grantsItself() {
 		m.restartHome()
 	}

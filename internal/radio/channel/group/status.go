@@ -3,6 +3,7 @@ package group
 import (
 	"fmt"
 	"net/netip"
+	"slices"
 
 	"fad/arbiter/wire"
 	"fad/internal/radio/call"
@@ -74,7 +75,7 @@ func statusOf(session wire.Optional[call.Session]) *CallStatus {
 // Problems are those of all groups that the radio listens to.
 func (s *Set) Problems() (problems []string) {
 	for _, g := range s.running {
-		for _, problem := range g.mesh.problems() {
+		for _, problem := range g.problems() {
 			problems = append(problems, "group "+g.Config.Name+": "+problem)
 		}
 	}
@@ -90,14 +91,24 @@ func (s *Set) Problems() (problems []string) {
 	return problems
 }
 
-func (m *mesh) problems() []string {
-	if m.calls == nil {
-		return nil
+func (g *Group) problems() []string {
+	m := g.mesh
+	problems := m.home.Problems()
+	if m.calls != nil {
+		problems = slices.Concat(problems, m.call.Problems(), m.broadcast.Problems(), m.callProblems())
 	}
+	if g.server != nil {
+		problems = append(problems, g.server.floor.Problems()...)
+	}
+	return slices.Compact(problems)
+}
+
+func (m *mesh) callProblems() []string {
 	problems, own := m.calls.Problems(m.station.Now()), m.station.Settings.Codec
 	for _, session := range []wire.Optional[call.Session]{m.follows.session, m.follows.broadcast} {
-		if codec := session.Value.Media.Codec; session.Present && !codec.Matches(own) {
-			problems = append(problems, fmt.Sprintf("its call uses the codec %v, and this radio has %v, so neither side understands the other", codec, own))
+		err := session.Value.Media.Codec.CheckFor(own)
+		if session.Present && err != nil {
+			problems = append(problems, fmt.Sprintf("its call uses %v, so neither side understands the other", err))
 		}
 	}
 	return problems

@@ -18,6 +18,7 @@ import (
 	"fad/internal/radio/channel"
 	"fad/internal/radio/driver"
 	"fad/internal/radio/hearing"
+	"fad/internal/radio/payload"
 	"fad/queue"
 )
 
@@ -130,7 +131,7 @@ func (l *Line) followPeer() {
 	}
 	own, f := l.ownAddress(), l.floor
 	f.Link.PeerFloor, f.Link.PeerVoice = netip.AddrPortFrom(peer.Address, peer.FloorPort), netip.AddrPortFrom(peer.Address, peer.VoicePort)
-	f.Source.PayloadType = l.station.PayloadTypeIn(peer)
+	f.Source.Payload.Follow(payload.Codecs{Own: l.station.Settings.Codec, Call: peer.Codec})
 	f.Link.Want(driver.Open{
 		Network: l.station.SignallingNetwork(),
 		Floor:   netip.AddrPortFrom(own, l.config.FloorPort), Voice: netip.AddrPortFrom(own, l.config.MediaPort),
