@@ -67,9 +67,9 @@ func (g *rig) stream(to *sim.Radio, port driver.Port, payloadType uint8, payload
 	}
 }
 
-func (g *rig) strangerTalks(to *sim.Radio, payloadType uint8, payload string) {
+func (g *rig) strangerTalks(to *sim.Radio, payload string) {
 	g.message(to, wire.Message{Type: wire.Taken, Sender: stranger, Subject: wire.Some(stranger), GrantedParty: "stranger"})
-	g.stream(to, meshVoice, payloadType, payload)
+	g.stream(to, meshVoice, 99, payload)
 	g.message(to, wire.Message{Type: wire.Release, Sender: stranger, User: "stranger"})
 	g.wait(time.Second)
 }
@@ -105,7 +105,7 @@ func TestAGroupCallsAMRWBIsRepacked(t *testing.T) {
 			g := newRig(t)
 			a := g.amrRadio("a", c.own)
 			g.announceAMRWB(a, monp.Announcement, c.call)
-			g.strangerTalks(a, 99, c.onAir)
+			g.strangerTalks(a, c.onAir)
 			g.wantLastVoice(driver.Player, a, 96, c.inPipeline)
 			g.userTalks(a, c.inPipeline)
 			g.wantLastVoice(driver.Mesh, a, 99, c.onAir)
@@ -118,8 +118,8 @@ func TestOneTalkerInTheWrongFormatDoesNotChangeACall(t *testing.T) {
 	g := newRig(t)
 	a := g.amrRadio("a", "octet-align=1")
 	g.announceAMRWB(a, monp.Announcement, "")
-	g.strangerTalks(a, 99, efficientSID)
-	g.strangerTalks(a, 99, alignedSID)
+	g.strangerTalks(a, efficientSID)
+	g.strangerTalks(a, alignedSID)
 	g.userTalks(a, alignedSID)
 	g.wantLastVoice(driver.Mesh, a, 99, efficientSID)
 }
@@ -129,7 +129,7 @@ func TestABroadcastOnTheGroupsPortsIsRepacked(t *testing.T) {
 	g := newRig(t)
 	a := g.amrRadio("a", "octet-align=1")
 	g.announceAMRWB(a, monp.Broadcast, "")
-	g.strangerTalks(a, 99, efficientSID)
+	g.strangerTalks(a, efficientSID)
 	g.wantLastVoice(driver.Player, a, 96, alignedSID)
 	g.wantProblems(a)
 }
@@ -160,7 +160,7 @@ func TestBadAMRWBIsCountedAndDropped(t *testing.T) {
 	g := newRig(t)
 	a := g.amrRadio("a", "octet-align=1")
 	g.announceAMRWB(a, monp.Announcement, "")
-	g.strangerTalks(a, 99, efficientSID[:5])
+	g.strangerTalks(a, efficientSID[:5])
 	g.userTalks(a, alignedSID[:5])
 	counters := a.Status().Counters
 	if counters.VoiceMalformed != 10 || counters.CaptureMalformed != 10 || g.played(a) != "[]" || len(g.sentTo(driver.Mesh, a)) > 0 {
@@ -182,7 +182,7 @@ func TestAMRWBThatIsNotRepackedIsNamed(t *testing.T) {
 		g := newRig(t)
 		a := g.amrRadio("a", c.own)
 		g.announceAMRWB(a, monp.Announcement, c.call)
-		g.strangerTalks(a, 99, efficientSID)
+		g.strangerTalks(a, efficientSID)
 		g.wantProblems(a, c.want)
 	}
 }

@@ -160,7 +160,7 @@ func TestOctetAlignedPipelinesWorkBesideTheLastRelease(t *testing.T) {
 				talker.Do("release")
 				listener.AwaitSilence()
 			}
-			if problems := append(a.Status().Problems, b.Status().Problems...); len(problems) > 0 {
+			if problems := slices.Concat(a.Status().Problems, b.Status().Problems); len(problems) > 0 {
 				t.Error(problems)
 			}
 		})
