@@ -136,6 +136,7 @@ func (c *Config) table() settings.Table {
 			c.checkPrompts(p)
 			c.checkCalls(p)
 			c.checkPresence(p)
+			c.checkRelay(p)
 		},
 	}
 }

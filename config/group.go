@@ -28,11 +28,13 @@ type Group struct {
 	ID                   monp.GroupID // empty if the group has no call control
 	Scan                 bool         // it is heard while another group is selected
 	Presence             bool         // the radio sends and takes reports, on MediaPort + 1
+	Relay                bool         // the radio passes packets on, for radios that cannot hear each other
 
-	floor   arbiter.Config
-	calls   call.GroupConfig
-	members []member
-	keys    schema.KeyFiles
+	relayPort uint16
+	floor     arbiter.Config
+	calls     call.GroupConfig
+	members   []member
+	keys      schema.KeyFiles
 }
 
 // Keys are the group's keys, of which the first is to send with. A plain group has none.
@@ -77,6 +79,8 @@ func (g *Group) table() settings.Table {
 			settings.Value("media_port", &g.MediaPort, settings.Port),
 			settings.Value("floor_port", &g.FloorPort, settings.Port),
 			settings.Value("presence", &g.Presence, settings.Bool),
+			settings.Value("relay", &g.Relay, settings.Bool),
+			settings.Value("relay_port", &g.relayPort, settings.Port).PrintedIf(g.relayPort != 0),
 			settings.Value("receive_only", &g.floor.ReceiveOnly, settings.Bool),
 		}, schema.Policy(&g.floor), g.callSettings(), g.keys.Settings(), g.Server.settings(), []settings.Setting{
 			settings.Sections("member", &g.members, maxMembers, member{}, (*member).table),

@@ -1,7 +1,6 @@
 package config
 
 import (
-	"math"
 	"net/netip"
 	"slices"
 
@@ -16,7 +15,7 @@ func (c *Config) checkPresence(p settings.Place) {
 		if !g.Presence || !g.Address.IsValid() {
 			continue
 		}
-		if obstacle := c.obstacleToReports(g); obstacle != "" {
+		if obstacle := c.obstacleTo(netip.AddrPortFrom(g.Address, g.MediaPort+1)); obstacle != "" {
 			g.Presence = false
 			p.Key("group").Item(i).Key("presence").Warnf("is off, since it needs port %d (media_port + 1), which %s: change a port, or write presence = false",
 				int(g.MediaPort)+1, obstacle)
@@ -24,14 +23,14 @@ func (c *Config) checkPresence(p settings.Place) {
 	}
 }
 
-// obstacleToReports is empty if the port is free. Unicast ports count at any address, since a program may listen on all.
-func (c *Config) obstacleToReports(g *Group) string {
-	port, private := g.MediaPort+1, &c.PrivateCalls
+// obstacleTo is empty if a group's further port is free. Unicast ports count at any address, since a program may listen on all.
+func (c *Config) obstacleTo(at netip.AddrPort) string {
+	port, private := at.Port(), &c.PrivateCalls
 	isGroups := func(other Group) bool {
-		return other.uses(netip.AddrPortFrom(g.Address, port)) || other.Server.Floor.Port() == port || other.Server.Media.Port() == port
+		return other.uses(at) || other.Server.Floor.Port() == port || other.Server.Media.Port() == port
 	}
 	switch owner := slices.IndexFunc(c.Groups, isGroups); {
-	case g.MediaPort == math.MaxUint16:
+	case port == 0: // it follows 65535
 		return "does not exist"
 	case owner >= 0:
 		return "group " + c.Groups[owner].Name + " uses"

@@ -34,7 +34,7 @@ func (a *Agent) radioConfig(c *config.Config) radio.Config {
 		g := &c.Groups[i]
 		cfg.Groups = append(cfg.Groups, group.Config{
 			Name: g.Name, Address: g.Address, MediaPort: g.MediaPort, FloorPort: g.FloorPort, Floor: c.Floor(g), Keys: g.Keys(),
-			Calls: c.Calls(g), Scan: g.Scan, Presence: g.Presence,
+			Calls: c.Calls(g), Scan: g.Scan, Presence: g.Presence, RelayPort: g.RelayPort(),
 			Server: group.Server{Address: g.Server.Address, OwnFloor: g.Server.Floor, OwnMedia: g.Server.Media, Participant: c.Participant(g)},
 		})
 	}

@@ -64,7 +64,7 @@ func openSocket(link driver.Open, at netip.AddrPort) (socket, error) {
 		return udp.Open(udp.Endpoints{Remote: at})
 	}
 	group := multicast.Group{Interface: network.Interface, Address: at, TTL: network.TTL, DSCP: network.DSCP}
-	if link.Link.Kind() == driver.Reports { // a hello with each report would double an idle group's packets
+	if kind := link.Link.Kind(); kind == driver.Reports || kind == driver.Copies { // a hello with each report would double an idle group's packets
 		return multicast.JoinQuietly(group)
 	}
 	return multicast.Join(group)

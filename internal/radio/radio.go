@@ -100,7 +100,17 @@ func (r *Radio) Stop(now time.Duration) {
 // Receive takes a datagram from any link.
 func (r *Radio) Receive(now time.Duration, d driver.Datagram) {
 	r.begin(now)
-	counters, ssrc := &r.driver.Counters, r.links.SSRC()
+	ssrc := r.links.SSRC()
+	r.receive(d)
+	if r.links.SSRC() != ssrc { // after a collision, each floor takes the new one at its next step
+		r.groups.Expire()
+		r.private.Expire()
+	}
+	r.finish()
+}
+
+func (r *Radio) receive(d driver.Datagram) {
+	now, counters := r.driver.Now(), &r.driver.Counters
 	switch l := r.links.Find(d.Link); {
 	case l == nil || !l.IsUp():
 	case d.TooLong:
@@ -113,16 +123,15 @@ func (r *Radio) Receive(now time.Duration, d driver.Datagram) {
 		r.user.Capture(now-d.Age, d.Bytes)
 	case r.links.IsEcho(d.Kind, d.Bytes):
 		counters.Echoes++
+	case d.Link.Kind() == driver.Copies:
+		if inner, isNews := l.Unwrap(d); isNews {
+			r.receive(inner)
+		}
 	case l.Group != "":
 		r.groups.Receive(l.Group, d)
 	case d.Link != driver.Player:
 		r.private.Receive(d)
 	}
-	if r.links.SSRC() != ssrc { // after a collision, each floor takes the new one at its next step
-		r.groups.Expire()
-		r.private.Expire()
-	}
-	r.finish()
 }
 
 // SendFailed says that the kernel has refused a datagram.

@@ -22,6 +22,7 @@ type Group struct {
 	Calls    call.GroupConfig // without an ID, it has no call control
 	Presence bool
 	Scan     bool
+	Relay    bool
 }
 
 func defaultGroup() Group {
@@ -35,6 +36,7 @@ func (g *Group) table() settings.Table {
 		settings.Value("name", &g.Name, schema.Name),
 		settings.Value("group_id", &g.Calls.ID, schema.GroupID),
 		settings.Value("presence", &g.Presence, settings.Bool),
+		settings.Value("relay", &g.Relay, settings.Bool),
 		settings.Value("scan", &g.Scan, settings.Bool),
 	}
 	ofCalls := schema.GroupCallPolicy(&g.Calls)
@@ -135,6 +137,9 @@ func (sc *Scenario) configuredGroups(r Member) (groups []group.Config) {
 		own.Floor.Timers = sc.Floor.Timers
 		if r.Recovery.Present {
 			own.Floor.Recovery = r.Recovery.Value
+		}
+		if r.Relay == wire.Some(true) || g.Relay && !r.Relay.Present {
+			own.RelayPort = floorPort + 1
 		}
 		if r.Presence.Present {
 			own.Presence = r.Presence.Value

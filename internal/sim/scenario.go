@@ -40,6 +40,7 @@ type Member struct {
 	ReceiveOnly bool
 	Groups      []string            // those in its config; if empty, all
 	Recovery    wire.Optional[bool] // else the group's
+	Relay       wire.Optional[bool] // likewise
 	Presence    wire.Optional[bool] // else the group's
 	CallControl wire.Optional[bool] // else the group's
 	Clock       time.Time           // what its wall clock shows at time 0; if unset, the right time
@@ -154,12 +155,14 @@ func (r *Member) table() settings.Table {
 			settings.List("groups", &r.Groups, schema.Name),
 			settings.Value("recovery", &r.Recovery.Value, settings.Bool),
 			settings.Value("presence", &r.Presence.Value, settings.Bool),
+			settings.Value("relay", &r.Relay.Value, settings.Bool),
 			settings.Value("call_control", &r.CallControl.Value, settings.Bool),
 			settings.Value("clock", &r.Clock, wallClock),
 		},
 		Check: func(p settings.Place) {
 			r.Recovery.Present = p.Key("recovery").Given()
 			r.Presence.Present = p.Key("presence").Given()
+			r.Relay.Present = p.Key("relay").Given()
 			r.CallControl.Present = p.Key("call_control").Given()
 		},
 	}

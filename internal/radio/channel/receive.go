@@ -25,6 +25,7 @@ func (f *Floor) Receive(d driver.Datagram) *Arrival {
 	if refusal != keyed.Accepted {
 		return &f.arrival
 	}
+	f.Link.PassOn(d)
 	switch hello, isHello := keyed.ParseHello(d.Kind, contents); {
 	case isHello:
 		f.arrival.Hello = wire.Some(hello)

@@ -63,6 +63,7 @@ func (s Signalling) Read(datagram driver.Datagram) *monp.Message {
 	if refusal != keyed.Accepted {
 		return nil
 	}
+	s.PassOn(datagram)
 	if s.HasKeys() {
 		contents = keyed.Unwrap(contents)
 	}

@@ -2,8 +2,12 @@ package driver
 
 import (
 	"fad/internal/keyed"
+	"fad/internal/relay"
 	"fad/internal/voice"
 )
+
+// RelayCounters has a name of its own, to stand beside the others.
+type RelayCounters = relay.Counters
 
 // Counters count from the radio's start, over all groups.
 type Counters struct {
@@ -37,6 +41,7 @@ type Counters struct {
 	Echoes             uint64 `json:"echoes"`
 	Stale              uint64 `json:"stale"`
 	Stalls             uint64 `json:"stalls"`
+	RelayCounters
 	keyed.Refusals
 	voice.Counters // which the driver fills in
 }

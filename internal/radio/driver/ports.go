@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"fad/internal/keyed"
+	"fad/internal/relay"
 )
 
 // Link is a way in or out of the radio. The driver has a socket for each kind of packet that the link carries.
@@ -23,6 +24,7 @@ const (
 	PrivateSignalling             // unicast call control, on its Floor port
 	PrivateMedia                  // unicast, to and from the peer in a private call
 	Reports                       // a group's presence, on its Floor port
+	Copies                        // a group's relay, on its Floor port
 
 	linksPerGroup = 16
 )
@@ -35,8 +37,11 @@ func (l Link) Kind() Link { return l % linksPerGroup }
 
 // IsMulticast reports whether the link's addresses are a group's.
 func (l Link) IsMulticast() bool {
-	kind := l.Kind()
-	return kind == Mesh || kind == Signalling || kind == CallMedia || kind == BroadcastMedia || kind == Reports
+	switch l.Kind() {
+	case Mesh, Signalling, CallMedia, BroadcastMedia, Reports, Copies:
+		return true
+	}
+	return false
 }
 
 // Port is one socket of a link.
@@ -58,6 +63,7 @@ type Datagram struct {
 	Bytes   []byte
 	Age     time.Duration // how long it has waited since it arrived
 	TooLong bool          // it was cut
+	Way     relay.Way     // of a packet that the radio has taken out of a copy
 }
 
 // StaleAfter is the age at which a packet is no longer sent, played or obeyed, and how late a timer must be to show a

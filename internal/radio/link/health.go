@@ -18,7 +18,7 @@ type health struct {
 var names = map[driver.Link]string{
 	driver.Mesh: "no link", driver.ToServer: "no socket for the server", driver.Encoder: "media.capture", driver.Player: "media.playback",
 	driver.Signalling: "call control", driver.CallMedia: "the call's ports", driver.BroadcastMedia: "the broadcast's ports",
-	driver.PrivateSignalling: "private calls", driver.PrivateMedia: "the private call's ports", driver.Reports: "presence",
+	driver.PrivateSignalling: "private calls", driver.PrivateMedia: "the private call's ports", driver.Reports: "presence", driver.Copies: "relay",
 }
 
 // Name is what the user is told is missing while the link is down.

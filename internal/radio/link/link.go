@@ -41,6 +41,7 @@ type Link struct {
 
 	set     *Set
 	guard   *keyed.Guard
+	relay   *Relay // of its group, if that has one
 	sockets driver.Open
 	source  netip.Addr
 	state   state

@@ -100,7 +100,7 @@ func (r *Roster) askAudience(now time.Duration) (odds int) {
 	return r.oddsAfter(halvings)
 }
 
-func (r *Roster) oddsAfter(halvings int) int { return max((r.size-1)>>halvings, 1) }
+func (r *Roster) oddsAfter(halvings int) int { return max((r.size-1-r.far)>>halvings, 1) }
 
 // extendPatience keeps a wait for answers from taking the time of later tries.
 func (a *audience) extendPatience(by time.Duration) {
@@ -137,7 +137,7 @@ func (r *Roster) askForCompany(now time.Duration) (odds int) {
 		return 0
 	}
 	if c.tries < idleTries {
-		odds = max((r.size-1)>>(2*c.tries), 1)
+		odds = r.oddsAfter(2 * c.tries)
 		c.tries++
 		c.nextAsk = alarm.At(now + betweenIdleTries)
 		return odds

@@ -17,6 +17,7 @@ type extension struct {
 	odds        int  // one hearer in so many is to answer; 0 if it does not ask
 	talks       bool // only those who hear its voice are to answer
 	isExtra     bool // it is no regular report
+	staysNear   bool // it is not to be relayed
 	holdsButton bool
 	floorPort   uint16
 	timers      timerValues
@@ -49,6 +50,7 @@ func (e extension) text() string {
 	}
 	addIf(e.holdsButton, "holds=1")
 	addIf(e.isExtra, "extra=1")
+	addIf(e.staysNear, "near=1")
 	addIf(e.talks, "talks=1")
 	addIf(e.odds > 0, "ask="+strconv.Itoa(e.odds))
 	for _, c := range e.complaints {
@@ -87,6 +89,8 @@ func (e *extension) set(name string, number uint32) {
 		e.holdsButton = number == 1
 	case "extra":
 		e.isExtra = number == 1
+	case "near":
+		e.staysNear = number == 1
 	case "talks":
 		e.talks = number == 1
 	case "ask":

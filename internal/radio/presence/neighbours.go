@@ -10,7 +10,9 @@ import (
 // It lists none unless each has had its turn to report, and all that are known are fad radios that do report.
 func (r *Roster) Neighbours(now, listensSince time.Duration) (neighbours []wire.SSRC) {
 	hasHeardAll := now-listensSince >= max(longestInterval, time.Duration(r.size)*longestSlot)
-	if r.activity == Offline || !hasHeardAll || !r.silenceIsTelling(now) {
+	const mostThroughRelays = 8 // each answer is then repeated by every relay
+	isTooCostly := r.far > 0 && r.size > mostThroughRelays
+	if r.activity == Offline || !hasHeardAll || isTooCostly || !r.silenceIsTelling(now) {
 		return nil
 	}
 	for _, p := range r.peers {

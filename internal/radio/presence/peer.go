@@ -26,6 +26,8 @@ type peer struct {
 	isLost  bool // it was asked, and has not been heard since
 
 	reports    bool
+	isFar      bool                         // its last report was relayed
+	toldAt     wire.Optional[time.Duration] // when this radio first reported while it knew the peer
 	tool       string
 	extension  wire.Optional[extension] // from its last report, if it is a fad radio
 	lastStamp  uint32                   // of its last sender report
@@ -91,13 +93,15 @@ func (r *Roster) forget(which func(*peer) bool) {
 // review forgets peers that are long gone, and counts the group.
 func (r *Roster) review(now time.Duration) {
 	r.forget(func(p *peer) bool { return now-p.heardAt > max(memory, r.rangeTime()) })
-	size := 1
+	r.size, r.far = 1, 0
 	for _, p := range r.peers {
 		if p.reports && r.isInRange(now, p) {
-			size++
+			r.size++
+			if p.isFar {
+				r.far++
+			}
 		}
 	}
-	r.size = size
 }
 
 // NoteMessage takes a floor message's sender. The user is empty unless the message names its own sender.

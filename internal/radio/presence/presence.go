@@ -19,6 +19,7 @@ type Config struct {
 	FloorPort   uint16
 	Timers      arbiter.Timers // as configured
 	HoldsButton bool           // a queued user keeps the button down, so a grant is taken at once
+	IsRelayed   bool           // the group's radios pass each other's reports on
 	ClockRate   uint32         // of the voice's RTP timestamps
 }
 
@@ -45,6 +46,7 @@ type Roster struct {
 	bySSRC     map[wire.SSRC]*peer
 	refused    []Peer
 	size       int  // of the group: this radio, and those in range that report
+	far        int  // of those, how many are heard only through relays
 	nextBlock  int  // the peer with which the next report's blocks begin
 	hasMetPeer bool // one that answers when it is asked
 
@@ -84,8 +86,14 @@ func (r *Roster) Step(now time.Duration, ssrc wire.SSRC, activity Activity) []by
 	if odds == 0 && !answers && !introduces && !isRegular {
 		return nil
 	}
-	r.restartInterval(now)
-	return r.compose(now, odds, !isRegular)
+	complains := answers && r.complaints() != complaints{}
+	// A neighbour's answer settles a question, so those need not cross the whole crew.
+	staysNear := r.cfg.IsRelayed && !isRegular && !introduces && !complains
+	if !staysNear {
+		r.restartInterval(now)
+		r.sequence++
+	}
+	return r.compose(now, extension{odds: odds, isExtra: !isRegular, staysNear: staysNear})
 }
 
 func (r *Roster) changeActivity(now time.Duration, activity Activity) {

@@ -28,12 +28,14 @@ func (r *Roster) Receive(arrived time.Duration, from netip.Addr, report Report) 
 		p.user = report.User
 	}
 	p.reports, p.address, p.tool, p.extension = true, from, report.tool, told
-	p.lastStamp, p.reportedAt = report.stamp, arrived
+	p.lastStamp, p.reportedAt, p.isFar = report.stamp, arrived, report.IsRelayed
 	if !told.Value.isExtra {
 		r.pace.quietUntil = arrived + spacing
 	}
 
-	if namesAllItHears := told.Present && len(report.blocks) >= told.Value.inRange; namesAllItHears {
+	namesAllItHears := told.Present && len(report.blocks) >= told.Value.inRange
+	couldHaveHeard := p.toldAt.Present && arrived-p.toldAt.Value > slowestTrip
+	if namesAllItHears && couldHaveHeard {
 		p.hearsMe = wire.Some(false)
 	}
 	for _, block := range report.blocks {

@@ -34,15 +34,18 @@ func fromTicks(ticks uint32) time.Duration {
 	return time.Duration(int32(ticks)) * time.Second / ticksPerSecond
 }
 
-func (r *Roster) compose(now time.Duration, odds int, isExtra bool) []byte {
+// compose takes an extension that says what kind of report this is.
+func (r *Roster) compose(now time.Duration, own extension) []byte {
 	room := regularBlocks
-	if isExtra {
+	if own.isExtra {
 		room = extraBlocks
 	}
-	r.sequence++
-	own := extension{
-		sequence: r.sequence, inRange: r.size - 1, odds: odds, talks: r.activity == Talking, isExtra: isExtra,
-		holdsButton: r.cfg.HoldsButton, floorPort: r.cfg.FloorPort, timers: valuesOf(r.cfg.Timers), complaints: r.complaints(),
+	own.sequence, own.inRange, own.talks, own.complaints = r.sequence, r.size-1, r.activity == Talking, r.complaints()
+	own.holdsButton, own.floorPort, own.timers = r.cfg.HoldsButton, r.cfg.FloorPort, valuesOf(r.cfg.Timers)
+	for _, p := range r.peers {
+		if !p.toldAt.Present && (!p.isFar || !own.staysNear) {
+			p.toldAt = wire.Some(now)
+		}
 	}
 	item := func(kind rtcp.SDESType, text string) rtcp.SourceDescriptionItem {
 		return rtcp.SourceDescriptionItem{Type: kind, Text: text[:min(len(text), longestItem)]}
@@ -98,11 +101,16 @@ type Report struct {
 	Sender wire.SSRC
 	User   wire.UserID // as it came, so not fit to print
 
+	IsRelayed bool // it has not come straight from its sender; Parse leaves that to its caller
+
 	stamp     uint32 // 0 in a receiver report
 	blocks    []rtcp.ReceptionReport
 	tool      string
 	extension wire.Optional[extension]
 }
+
+// StaysNear reports whether the report is only for its sender's neighbours.
+func (report *Report) StaysNear() bool { return report.extension.Value.staysNear }
 
 // Parse reads a compound packet that begins with a sender or a receiver report. It skips parts of other types.
 func Parse(datagram []byte) (report Report, ok bool) {

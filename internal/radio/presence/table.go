@@ -17,6 +17,7 @@ type Peer struct {
 	User        wire.UserID `json:"user_id"`
 	SSRC        wire.SSRC   `json:"ssrc"`
 	Address     netip.Addr  `json:"address"`
+	Hops        int         `json:"hops"` // 1 for a neighbour; the roster leaves it to its caller
 	HeardMsAgo  int64       `json:"heard_ms_ago"`
 	Reports     bool        `json:"reports"`
 	HearsMe     *bool       `json:"hears_me"`

@@ -33,7 +33,7 @@ type crew struct {
 func newCrew(s *channel.Station, cfg *Config, number int) *crew {
 	roster := presence.New(presence.Config{
 		User: cfg.Floor.User, Version: s.Settings.Version, FloorPort: cfg.FloorPort, Timers: cfg.Floor.Timers,
-		HoldsButton: !cfg.Floor.PressAgain, ClockRate: uint32(s.Settings.Codec.Rate),
+		HoldsButton: !cfg.Floor.PressAgain, IsRelayed: cfg.RelayPort != 0, ClockRate: uint32(s.Settings.Codec.Rate),
 	}, s.Random)
 	return &crew{station: s, config: cfg, roster: roster, reports: s.Links.Add(driver.Reports.InGroup(number), cfg.Name)}
 }
@@ -120,6 +120,10 @@ func (c *crew) receive(d driver.Datagram) {
 		return
 	}
 	s.Driver.Counters.ReportsReceived++
+	report.IsRelayed = d.Way.Relays > 0
+	if !report.StaysNear() {
+		c.reports.PassOn(d)
+	}
 	if !s.Links.AvoidCollision(report.Sender) {
 		return
 	}
@@ -162,6 +166,9 @@ func (g *Group) Peers() Peers {
 		answer.Off = fmt.Sprintf("a call uses port %d", port)
 	default:
 		answer.Off, answer.Peers = wire.Printable(g.crew.reports.Trouble()), g.crew.roster.Peers(g.station.Now())
+	}
+	for i := range answer.Peers {
+		answer.Peers[i].Hops = g.relay.Hops(answer.Peers[i].Address)
 	}
 	return answer
 }

@@ -15,6 +15,7 @@ import (
 	"fad/internal/radio/channel"
 	"fad/internal/radio/driver"
 	"fad/internal/radio/hearing"
+	"fad/internal/radio/link"
 	"fad/internal/radio/participant"
 	"fad/queue"
 )
@@ -30,6 +31,7 @@ type Config struct {
 	Calls                call.GroupConfig // without an ID, the group has no call control
 	Scan                 bool             // it is heard while another is selected
 	Presence             bool             // it sends and takes reports, on MediaPort + 1
+	RelayPort            uint16           // on which it passes packets on; 0 if it does not
 }
 
 // sameButForKeys reports whether a running group can stay as it is. Its keys can change under it.
@@ -58,8 +60,9 @@ type Group struct {
 	urgency queue.CallType // the user's, as far as the group permits it
 
 	mesh   *mesh
-	crew   *crew   // nil without presence
-	server *server // nil unless the group has one and is selected
+	relay  *link.Relay // nil without relay
+	crew   *crew       // nil without presence
+	server *server     // nil unless the group has one and is selected
 }
 
 // start returns a group that is scanned. checkPorts says why a call may not use ports that another group has.
@@ -74,6 +77,9 @@ func start(s *channel.Station, cfg Config, number int, checkPorts func(monp.Medi
 			f.Roster = g.crew.roster
 		}
 	}
+	if cfg.RelayPort != 0 {
+		g.relay = s.Links.AddRelay(number, cfg.Name, driver.Open{Network: g.network, Floor: netip.AddrPortFrom(cfg.Address, cfg.RelayPort)})
+	}
 	return g
 }
 
@@ -82,6 +88,9 @@ func (g *Group) useKeys(keys []keyed.Key) {
 	g.mesh.useKeys()
 	if g.crew != nil {
 		g.crew.reports.UseKeys("reports "+g.Config.Name, keys, "reports "+g.Config.Address.String())
+	}
+	if g.relay != nil {
+		g.relay.UseKeys("relay "+g.Config.Name, keys, "relay "+g.Config.Address.String())
 	}
 	if g.server != nil {
 		g.server.useKeys()
@@ -115,6 +124,9 @@ func (g *Group) leave(reason string) {
 	g.mesh.leave()
 	if g.crew != nil {
 		g.crew.reports.Remove()
+	}
+	if g.relay != nil {
+		g.relay.Remove()
 	}
 	g.Close(reason)
 }
@@ -154,7 +166,7 @@ func (g *Group) locate(location wire.Optional[monp.Fix]) {
 }
 
 func (g *Group) deadline() alarm.Alarm {
-	next := g.mesh.deadline()
+	next := g.mesh.deadline().Or(g.relay.Deadline())
 	if g.crew != nil {
 		next = next.Or(g.crew.roster.Deadline())
 	}
@@ -165,6 +177,7 @@ func (g *Group) deadline() alarm.Alarm {
 }
 
 func (g *Group) expire() {
+	g.relay.Expire()
 	g.stepFloors(arbiter.Input{Kind: arbiter.Expire})
 	g.mesh.expireCalls()
 	g.react()

@@ -1,6 +1,7 @@
 package group
 
 import (
+	"errors"
 	"fmt"
 	"net/netip"
 
@@ -34,6 +35,8 @@ func (h host) Check(m monp.Media) error {
 		return nil
 	case !m.Address.IsMulticast() || m.Address.IsInterfaceLocalMulticast() || m.Address.Zone() != "":
 		return fmt.Errorf("its address %v is not that of a multicast group on the air", m.Address)
+	case m.Address == h.config.Address && m.UsesPort(h.config.RelayPort):
+		return errors.New("it has the port of the group's relay")
 	case m.Address.Is4() != h.config.Address.Is4():
 		return fmt.Errorf("its address %v is not of the group's IP version", m.Address)
 	}

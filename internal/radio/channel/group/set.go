@@ -202,5 +202,14 @@ func (s *Set) RoundTrip() (longest time.Duration) {
 	return longest
 }
 
+// Hops is how far away the radio at an address is: 1 unless it is heard only through relays.
+func (s *Set) Hops(address netip.Addr) int {
+	hops := 1
+	for _, g := range s.running {
+		hops = max(hops, g.relay.Hops(address))
+	}
+	return hops
+}
+
 // FloorConfig is the selected group's.
 func (s *Set) FloorConfig() arbiter.Config { return s.selected.Config.Floor }

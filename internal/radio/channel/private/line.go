@@ -36,6 +36,7 @@ type Config struct {
 type Air interface {
 	OwnAddress() netip.Addr
 	RoundTrip() time.Duration
+	Hops(netip.Addr) int
 	FloorConfig() arbiter.Config
 }
 
@@ -103,8 +104,29 @@ func (l *Line) FollowLinks() {
 
 // carryOut follows each step of call control.
 func (l *Line) carryOut(effects []call.Effect) {
+	for i, effect := range effects {
+		if n, isNotice := effect.(call.Notice); isNotice && n.Kind == call.PrivateEnded {
+			effects[i] = l.explainEnd(n)
+		}
+	}
 	l.signalling.CarryOut(effects)
 	l.followCall()
+}
+
+// explainEnd adds that the peer is out of direct range, if it is.
+func (l *Line) explainEnd(n call.Notice) call.Notice {
+	if address := l.addressOf(n.User); l.air.Hops(address) > 1 {
+		n.Reason += "; " + l.tooFar(n.User, address)
+	}
+	return n
+}
+
+func (l *Line) addressOf(peer wire.UserID) netip.Addr {
+	return cmp.Or(l.config.Peers[peer], l.station.Directory.AddressOf(peer))
+}
+
+func (l *Line) tooFar(peer wire.UserID, address netip.Addr) string {
+	return fmt.Sprintf("%.64q is %d hops away, and private calls are not relayed", peer, l.air.Hops(address))
 }
 
 func (l *Line) followCall() {
@@ -233,11 +255,13 @@ func (l *Line) IsConnecting() bool {
 
 // Dial sets a call up. It is an emergency if the user's call type is.
 func (l *Line) Dial(peer wire.UserID, isManual bool) error {
-	address := cmp.Or(l.config.Peers[peer], l.station.Directory.AddressOf(peer))
+	address := l.addressOf(peer)
 	return l.command(func(now time.Duration) ([]call.Effect, error) {
 		switch {
 		case !address.IsValid():
 			return nil, fmt.Errorf("%.64q has not been heard, so its address is unknown: add it to [[private_calls.peer]]", peer)
+		case l.air.Hops(address) > 1 && !l.config.Peers[peer].IsValid(): // a listed peer may have a route
+			return nil, errors.New(l.tooFar(peer, address))
 		case !l.signalling.IsUp():
 			return nil, errors.New("there is no link")
 		}
