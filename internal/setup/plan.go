@@ -23,6 +23,7 @@ type plan struct {
 	microphone, speaker *soundDevice // both or neither
 	suppressesNoise     bool
 	prompts             string // their folder
+	relays              bool
 	button              *button
 	key                 groupKey
 }
@@ -59,6 +60,7 @@ func (p *plan) text() string {
 	t.quoted("name", groupName, "")
 	t.quoted("address", p.address.String(), "")
 	t.line("queue_usage = true", "a press waits its turn while another radio talks")
+	t.line(fmt.Sprint("relay = ", p.relays), "pass packets on, for radios that cannot hear each other")
 	if p.key.path != "" {
 		t.quoted("key_file", p.key.path, "")
 	}

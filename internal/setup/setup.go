@@ -30,7 +30,7 @@ type Options struct {
 	Button                           string
 	Toggle                           bool
 	Key                              string
-	NoiseSuppression                 wire.Optional[bool]
+	NoiseSuppression, Relay          wire.Optional[bool]
 }
 
 // UsageError is a flag that is wrong or missing.
@@ -49,7 +49,7 @@ func Run(ctx context.Context, options Options, in *os.File, out io.Writer) error
 	s := &session{Options: options, dialogue: newDialogue(ctx, in, out, options.Yes)}
 	steps := []func() error{
 		s.checkTarget, s.chooseInterface, s.chooseUser, s.chooseAddress, s.chooseSound, s.chooseButton, s.chooseKey,
-		s.chooseNoiseSuppression, s.choosePrompts, s.save,
+		s.chooseNoiseSuppression, s.chooseRelay, s.choosePrompts, s.save,
 	}
 	for _, step := range steps {
 		if err := step(); err != nil {
