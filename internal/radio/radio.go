@@ -115,6 +115,7 @@ func (r *Radio) receive(d driver.Datagram) {
 	case l == nil || !l.IsUp():
 	case d.TooLong:
 		counters.TooLong++
+		r.hearing.NoteTooLong(d)
 	case !l.IsFromPeer(d):
 		counters.UnknownSource++
 	case d.Age > driver.StaleAfter:
