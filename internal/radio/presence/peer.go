@@ -93,15 +93,16 @@ func (r *Roster) forget(which func(*peer) bool) {
 // review forgets peers that are long gone, and counts the group.
 func (r *Roster) review(now time.Duration) {
 	r.forget(func(p *peer) bool { return now-p.heardAt > max(memory, r.rangeTime()) })
-	r.size, r.far = 1, 0
+	size, far := 1, 0
 	for _, p := range r.peers {
 		if p.reports && r.isInRange(now, p) {
-			r.size++
+			size++
 			if p.isFar {
-				r.far++
+				far++
 			}
 		}
 	}
+	r.size, r.far = size, far // only now, since the size decides who is in range
 }
 
 // NoteMessage takes a floor message's sender. The user is empty unless the message names its own sender.
