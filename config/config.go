@@ -34,6 +34,7 @@ type Config struct {
 	Outputs []Output
 
 	PrivateCalls PrivateCalls
+	Location     Location
 
 	onNetwork  participant.Timers
 	audioKeys  audioKeys
@@ -123,6 +124,7 @@ func (c *Config) table() settings.Table {
 				settings.Value("lead_in", &c.Media.LeadIn, settings.Bool).PrintedIf(c.Media.Capture.IsValid()),
 			}, c.codecSettings()...), Check: c.Media.check}),
 			settings.Section("audio", c.audioTable()),
+			settings.Section("location", c.locationTable()),
 			settings.Section("timers", c.withCallTimers(c.timerTable())),
 			settings.Sections("group", &c.Groups, maxGroups, blankGroup(), (*Group).table),
 			settings.Section("private_calls", c.privateCallsTable()),

@@ -29,10 +29,15 @@ func showPeers(out io.Writer, line control.Line) error {
 		return nil
 	}
 	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "NAME\tLAST HEARD\tLOSS IN\tLOSS OUT\tROUND TRIP\tHEARS ME\tVERSION")
+	fmt.Fprintln(table, "NAME\tLAST HEARD\tLOSS IN\tLOSS OUT\tROUND TRIP\tHEARS ME\tVERSION\tHOPS\tBATTERY\tLOCATION")
 	for _, p := range answer.Peers {
-		fmt.Fprintf(table, "%s\t%.1f s ago\t%s\t%s\t%s\t%s\t%s\n", p.User, float64(p.HeardMsAgo)/1000,
-			figure("%.0f%%", p.LossIn), figure("%.0f%%", p.LossOut), figure("%.1f ms", p.RoundTripMs), yesOrNo(p.HearsMe), cmp.Or(p.Version, unknown))
+		location := unknown
+		if p.Location != nil {
+			location = p.Location.Describe()
+		}
+		fmt.Fprintf(table, "%s\t%.1f s ago\t%s\t%s\t%s\t%s\t%s\t%d\t%s\t%s\n", p.User, float64(p.HeardMsAgo)/1000,
+			figure("%.0f%%", p.LossIn), figure("%.0f%%", p.LossOut), figure("%.1f ms", p.RoundTripMs), yesOrNo(p.HearsMe), cmp.Or(p.Version, unknown),
+			max(p.Hops, 1), figure("%d%%", p.Battery), location)
 	}
 	err := table.Flush()
 	for _, p := range answer.Peers {
@@ -47,7 +52,7 @@ func showPeers(out io.Writer, line control.Line) error {
 	return err
 }
 
-func figure(format string, value *float64) string {
+func figure[Number int | float64](format string, value *Number) string {
 	if value == nil {
 		return unknown
 	}

@@ -79,6 +79,12 @@ func showRadio(row func(name, value string), s radio.Status) {
 	if s.Gain != nil && s.Volume != nil {
 		row("levels", fmt.Sprintf("gain %+d dB, volume %d%%", *s.Gain, *s.Volume))
 	}
+	if s.Location != nil {
+		row("location", s.Location.Describe())
+	}
+	if s.Battery != nil {
+		row("battery", fmt.Sprintf("%d%%", *s.Battery))
+	}
 	row("talker", list(s.Talkers, "nobody"))
 	row("queue", list(s.Queue, "empty"))
 	showCalls(row, s)
@@ -110,7 +116,7 @@ func showCalls(row func(name, value string), s radio.Status) {
 	for _, alert := range s.Alerts {
 		text := fmt.Sprintf("%s in %s", alert.User, alert.Group)
 		if at := alert.Location; at != nil {
-			text += fmt.Sprintf(", at %.5f, %.5f", at.Latitude, at.Longitude)
+			text += ", at " + at.Describe()
 		}
 		row("ALERT", text)
 	}

@@ -29,6 +29,7 @@ type Agent struct {
 	clock    clock
 	radio    *radio.Radio
 	memory   memoryStore
+	gps      gps
 
 	config   *config.Config
 	reloaded *config.Config // the last one given to the radio
@@ -72,6 +73,7 @@ func New(cfg *config.Config, version string, log *slog.Logger) (*Agent, error) {
 	// The devices come after the socket, which shows that no other fad has them.
 	a.config, a.panel = cfg, panel.Open(cfg.Inputs, cfg.Outputs)
 	a.openSound(cfg.Audio)
+	a.gps.follow(cfg.Location.GPSD)
 	a.radio = radio.New(a.clock.now(), a.radioConfig(cfg), a.recall(cfg.Socket), driver.World{NewSSRC: randomSSRC, Random: rand.Uint32N, WallClock: time.Now})
 	a.carryOut()
 	return a, nil
@@ -83,6 +85,8 @@ func (a *Agent) Run(ctx context.Context, reloads <-chan settings.Reloaded[*confi
 	defer a.close()
 	alarm := newAlarmClock()
 	defer alarm.Stop()
+	charges := make(chan wire.Optional[int])
+	go watchBattery(charges, a.done)
 	for stop := ctx.Done(); ; {
 		if at, ok := a.radio.Deadline(); ok {
 			alarm.ringBy(at, a.clock.last)
@@ -105,6 +109,10 @@ func (a *Agent) Run(ctx context.Context, reloads <-chan settings.Reloaded[*confi
 			a.speak(spoken)
 		case report := <-a.sound.Reports:
 			a.takeSoundReport(report)
+		case report := <-a.gps.reports:
+			a.takeFix(report)
+		case charge := <-charges:
+			a.radio.SetBattery(a.clock.now(), charge)
 		case <-a.memory.retry:
 			a.remember()
 		case <-probes:
@@ -122,6 +130,10 @@ func (a *Agent) close() {
 		a.log.Error("FAULT at exit: " + trouble)
 	}
 	a.sound.Close()
+	a.gps.follow("")
+	if a.memory.retry != nil {
+		a.remember()
+	}
 	close(a.done)
 	_ = a.network.Close()
 	_ = a.control.Close()
@@ -154,7 +166,7 @@ func (a *Agent) carryOut() {
 			err := a.adopt(a.reloaded)
 			a.radio.Adopted(a.clock.now(), err)
 		case driver.Remember:
-			a.remember()
+			a.rememberSoon()
 		}
 	}
 	faulty := a.faulty || a.soundTroubles != soundTroubles{}

@@ -74,8 +74,9 @@ func (a *Agent) switchCommand(synopsis string, set func(r *radio.Radio, now time
 
 func (a *Agent) status(*control.Client, []string) (control.Line, error) {
 	status := a.radio.Status(a.clock.now())
+	status.GPSTime = a.gps.timeNow(a.clock.last)
 	var ofDevices []string
-	for _, problem := range slices.Concat(a.panel.Troubles(), a.panel.Warnings(), a.sound.Problems(), a.networkProblems(), a.memory.problems(), a.announcer.problems()) {
+	for _, problem := range slices.Concat(a.panel.Troubles(), a.panel.Warnings(), a.sound.Problems(), a.networkProblems(), a.memory.problems(), a.announcer.problems(), a.gps.problems()) {
 		ofDevices = append(ofDevices, wire.Printable(problem))
 	}
 	status.Problems = slices.Insert(status.Problems, 0, ofDevices...)

@@ -25,6 +25,7 @@ func (a *Agent) radioConfig(c *config.Config) radio.Config {
 		Microphone: c.Audio.Microphone.IsSet(), Speaker: c.Audio.Speaker.IsSet(), LeadIn: c.HasLeadIn(), Frame: c.Audio.Frame,
 		Levels: voice.Levels{Gain: c.Audio.Gain, Volume: c.Audio.Volume},
 	}
+	cfg.SharesLocation = c.Location.Share
 	calls := &c.PrivateCalls
 	cfg.Private = private.Config{
 		Enabled: calls.Enabled, ReceiveOnly: c.Radio.ReceiveOnly, Calls: c.Private(), Address: calls.Address,
@@ -68,6 +69,7 @@ func (a *Agent) adopt(cfg *config.Config) error {
 	}
 	a.config = cfg
 	a.replaceSound(old.Audio, cfg.Audio)
+	a.gps.follow(cfg.Location.GPSD)
 	if !slices.Equal(cfg.Inputs, old.Inputs) || !slices.Equal(cfg.Outputs, old.Outputs) {
 		a.radio.ReleaseAll(a.clock.now(), press.Device)
 		a.panel.Close()

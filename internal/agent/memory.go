@@ -44,7 +44,10 @@ type memoryStore struct {
 	path    string
 	started time.Duration    // the radio's time 0, since the boot
 	failure error            // of the last write
-	retry   <-chan time.Time // while there is one
+	retry   <-chan time.Time // while the file is not up to date
+
+	stored   radio.Memory
+	storedAt time.Duration
 }
 
 func memoryPath(socket string) string { return socket + ".state" }
@@ -70,10 +73,29 @@ func (a *Agent) recall(socket string) radio.Memory {
 	return memory
 }
 
+// rememberSoon spares the disk, since gpsd gives a new fix each second. All other changes are written at once.
+func (a *Agent) rememberSoon() {
+	m, memory := &a.memory, a.radio.Memory()
+	pause := time.Minute
+	if memory.Alert {
+		pause = 5 * time.Second
+	}
+	hasBothFixes := memory.Location.Present && m.stored.Location.Present
+	memory.Location = m.stored.Location
+	isOnlyAFix := a.gps.address != "" && hasBothFixes && memory == m.stored
+	switch wait := m.storedAt + pause - a.clock.last; {
+	case !isOnlyAFix || wait <= 0:
+		a.remember()
+	case m.retry == nil:
+		m.retry = time.After(wait)
+	}
+}
+
 func (a *Agent) remember() {
 	m := &a.memory
 	hadFailed := m.failure != nil
-	m.failure, m.retry = m.write(a.radio.Memory()), nil
+	m.stored, m.storedAt = a.radio.Memory(), a.clock.last
+	m.failure, m.retry = m.write(m.stored), nil
 	if m.failure == nil {
 		return
 	}

@@ -58,7 +58,7 @@ func (e Event) Text() string {
 		text += ": " + e.Reason
 	}
 	if e.Location != nil {
-		text += fmt.Sprintf(" at %.5f, %.5f", e.Location.Latitude, e.Location.Longitude)
+		text += " at " + e.Location.Describe()
 	}
 	if subject := strings.TrimSpace(e.Group + " " + string(e.User)); subject != "" && e.Kind != Group {
 		text = subject + ": " + text

@@ -186,4 +186,13 @@ func (r *Radio) Locate(now time.Duration, location wire.Optional[monp.Location])
 func (r *Radio) tellLocation() {
 	r.groups.Locate(r.chosen.Location)
 	r.private.Locate(r.chosen.Location)
+	r.station.Condition.Location = r.chosen.Location
+	if !r.config.SharesLocation {
+		r.station.Condition.Location = wire.Optional[monp.Fix]{}
+	}
+}
+
+// SetBattery takes the charge in percent, which presence carries.
+func (r *Radio) SetBattery(now time.Duration, percent wire.Optional[int]) {
+	r.input(now, func() { r.station.Condition.Battery = percent })
 }

@@ -21,6 +21,8 @@ type Config struct {
 	Voice   Voice
 	Groups  []group.Config
 	Private private.Config
+
+	SharesLocation bool // presence carries it
 }
 
 // Voice is the built-in voice, and the lead-in, which an encoder at Capture may have too.

@@ -54,6 +54,8 @@ type Status struct {
 	AcknowledgedBy []wire.UserID  `json:"alert_acknowledged_by,omitempty"`
 	Alerts         []group.Alert  `json:"alerts"`
 	Location       *monp.Location `json:"location,omitempty"` // this user's own
+	GPSTime        *time.Time     `json:"gps_time,omitempty"` // now, by the satellites; the radio leaves it to its driver
+	Battery        *int           `json:"battery_pct,omitempty"`
 
 	Hearing   string `json:"hearing"`    // the group that is being played
 	TalkGroup string `json:"talk_group"` // where the press talks, or a press would; empty in a private call
@@ -92,6 +94,9 @@ func (r *Radio) Status(now time.Duration) Status {
 	}
 	if fix := r.chosen.Location; fix.Present {
 		s.Location = new(fix.Value.LocationAt(now))
+	}
+	if battery := r.station.Condition.Battery; battery.Present {
+		s.Battery = &battery.Value
 	}
 	return s
 }
@@ -151,7 +156,7 @@ func (r *Radio) Levels() Levels {
 
 // problems are the reasons why nothing may be heard. Each is listed while it is true, and only then.
 func (r *Radio) problems() []string {
-	found := slices.Concat(r.driver.Counters.Problems(r.driver.Now()), r.links.Problems(), r.groups.Problems())
+	found := slices.Concat(r.driver.Counters.Problems(r.driver.Now()), r.links.Problems(), r.groups.Problems(), r.private.Problems())
 	if !r.isUrgencyPermitted() {
 		found = append(found, notPermitted)
 	}

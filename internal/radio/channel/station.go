@@ -11,6 +11,7 @@ import (
 	"fad/internal/radio/driver"
 	"fad/internal/radio/hearing"
 	"fad/internal/radio/link"
+	"fad/internal/radio/presence"
 )
 
 // Station is what all channels of one radio share.
@@ -20,6 +21,7 @@ type Station struct {
 	Hearing   *hearing.Hearing
 	Settings  Settings
 	Directory Directory
+	Condition presence.Condition // for peers
 
 	shown      *Seat         // whose state the user sees
 	shownState arbiter.State // as last reported

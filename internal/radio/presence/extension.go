@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"fad/arbiter"
+	"fad/arbiter/wire"
 )
 
 // extension is what RTCP has no field for. It travels as words of the form name=number in an SDES PRIV item
@@ -22,6 +23,8 @@ type extension struct {
 	floorPort   uint16
 	timers      timerValues
 	complaints  complaints
+	position    wire.Optional[position]
+	battery     wire.Optional[int]
 }
 
 // extensionPrefix has its length before it.
@@ -53,9 +56,13 @@ func (e extension) text() string {
 	addIf(e.staysNear, "near=1")
 	addIf(e.talks, "talks=1")
 	addIf(e.odds > 0, "ask="+strconv.Itoa(e.odds))
+	if e.position.Present {
+		text = append(text, " "+e.position.Value.word()...)
+	}
+	addIf(e.battery.Present, "battery="+strconv.Itoa(e.battery.Value))
 	for _, c := range e.complaints {
 		if c.loss.NeedsCopies() {
-			text = append(text, " "+c.word()...)
+			addIf(len(text)+1+len(c.word()) <= longestItem, c.word())
 		}
 	}
 	return string(text)
@@ -68,10 +75,13 @@ func parseExtension(text string) (e extension, ok bool) {
 	}
 	for word := range strings.FieldsSeq(words) {
 		name, digits, _ := strings.Cut(word, "=")
-		if number, err := strconv.ParseUint(digits, 10, 31); err == nil {
+		switch number, err := strconv.ParseUint(digits, 10, 31); {
+		case err == nil:
 			e.set(name, uint32(number))
-		} else if name == "lost" {
+		case name == "lost":
 			e.complaints.read(word)
+		case name == "pos":
+			e.position = readPosition(word)
 		}
 	}
 	return e, true
@@ -91,6 +101,8 @@ func (e *extension) set(name string, number uint32) {
 		e.isExtra = number == 1
 	case "near":
 		e.staysNear = number == 1
+	case "battery":
+		e.battery = wire.Some(int(min(number, 100)))
 	case "talks":
 		e.talks = number == 1
 	case "ask":

@@ -42,6 +42,8 @@ type Roster struct {
 	activity Activity
 	repairs  bool // its speaker can use copies of voice
 
+	condition Condition
+
 	peers      []*peer
 	bySSRC     map[wire.SSRC]*peer
 	refused    []Peer

@@ -41,6 +41,7 @@ func (r *Roster) compose(now time.Duration, own extension) []byte {
 		room = extraBlocks
 	}
 	own.sequence, own.inRange, own.talks, own.complaints = r.sequence, r.size-1, r.activity == Talking, r.complaints()
+	own.position, own.battery = r.condition.positionAt(now), r.condition.Battery
 	own.holdsButton, own.floorPort, own.timers = r.cfg.HoldsButton, r.cfg.FloorPort, valuesOf(r.cfg.Timers)
 	for _, p := range r.peers {
 		if !p.toldAt.Present && (!p.isFar || !own.staysNear) {

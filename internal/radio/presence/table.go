@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"fad/arbiter/wire"
+	"fad/internal/radio/call/monp"
 )
 
 // Peer is one row of the answer to the peers command. The JSON names are promised to users. What is not known is null.
@@ -26,6 +27,9 @@ type Peer struct {
 	RoundTripMs *float64    `json:"round_trip_ms"`
 	Version     string      `json:"version"`
 	Clashes     []string    `json:"clashes"`
+
+	Location *monp.Location `json:"location"`
+	Battery  *int           `json:"battery_pct"`
 
 	heardAt time.Duration
 }
@@ -48,7 +52,7 @@ func (r *Roster) Peers(now time.Duration) []Peer {
 	rows := []Peer{}
 	for _, p := range r.peers {
 		if r.isInRange(now, p) {
-			rows = append(rows, r.rowOf(p))
+			rows = append(rows, r.rowOf(now, p))
 		}
 	}
 	for _, refused := range r.refused {
@@ -72,11 +76,14 @@ func nameOf(user wire.UserID, ssrc wire.SSRC) wire.UserID {
 	return cmp.Or(wire.Printable(user), wire.UserID("ssrc:"+ssrc.String()))
 }
 
-func (r *Roster) rowOf(p *peer) Peer {
+func (r *Roster) rowOf(now time.Duration, p *peer) Peer {
 	tenths := func(value float64) *float64 { return new(math.Round(10*value) / 10) }
 	row := Peer{
 		User: nameOf(p.user, p.ssrc), SSRC: p.ssrc, Address: p.address, Reports: p.reports, heardAt: p.heardAt,
-		Version: wire.Printable(strings.TrimPrefix(p.tool, toolPrefix)), Clashes: r.clashesWith(p),
+		Version: wire.Printable(strings.TrimPrefix(p.tool, toolPrefix)), Clashes: r.clashesWith(p), Location: p.locationAt(now),
+	}
+	if battery := p.extension.Value.battery; battery.Present {
+		row.Battery = &battery.Value
 	}
 	if p.hearsMe.Present {
 		row.HearsMe = new(p.hearsMe.Value)

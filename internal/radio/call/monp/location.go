@@ -1,6 +1,7 @@
 package monp
 
 import (
+	"fmt"
 	"math"
 	"strconv"
 	"strings"
@@ -17,6 +18,15 @@ import (
 func (l Location) IsValid() bool { return math.Abs(l.Latitude) <= 90 && math.Abs(l.Longitude) <= 180 }
 
 func (l Location) String() string { return degrees(l.Latitude) + "," + degrees(l.Longitude) }
+
+// Describe is for people, and has the age where that is known.
+func (l Location) Describe() string {
+	text := fmt.Sprintf("%.5f, %.5f", l.Latitude, l.Longitude)
+	if l.AgeMs == nil {
+		return text + " (age unknown)"
+	}
+	return fmt.Sprintf("%s (%v old)", text, (time.Duration(*l.AgeMs) * time.Millisecond).Round(time.Second))
+}
 
 // Fix is a location that grows older.
 type Fix struct {

@@ -58,6 +58,7 @@ func (c *crew) report(activity presence.Activity, dependsOnMesh bool) {
 		activity = presence.Offline
 	}
 	c.roster.SetRepairs(s.Hearing.UsesCopies())
+	c.roster.SetCondition(s.Condition)
 	if report := c.roster.Step(s.Now(), s.Links.SSRC(), activity); report != nil {
 		c.reports.Send(keyed.Floor, report, &s.Driver.Counters.ReportsSent)
 	}

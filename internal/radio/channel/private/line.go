@@ -223,6 +223,9 @@ func (l *Line) Locate(location wire.Optional[monp.Fix]) {
 	}
 }
 
+// Problems says why the peer is not understood.
+func (l *Line) Problems() []string { return l.floor.Problems() }
+
 // Connected is the call in which the user can talk, or nil.
 func (l *Line) Connected() *Call { return l.connected }
 
