@@ -12,6 +12,7 @@ import (
 
 	"fad/config"
 	"fad/hw/alsa"
+	"fad/internal/voice"
 )
 
 func shell(script string) config.SoundDevice {
@@ -100,6 +101,28 @@ func TestACommandThatOutrunsRealTimeIsHeldBack(t *testing.T) {
 	}
 	if took := now(); took < 400*ms {
 		t.Errorf("3 s beyond the head start was read in %v", took)
+	}
+}
+
+func TestVoiceInAnotherCodecIsToldOnce(t *testing.T) {
+	t.Parallel()
+	s := openFor(t, config.Audio{Speaker: shell("cat >/dev/null")})
+	go func() {
+		for i := range 20 {
+			const g711 = 0
+			s.Play(voice.Heard{Sequence: uint16(i), PayloadType: g711, Payload: make([]byte, 160)})
+			time.Sleep(20 * ms)
+		}
+	}()
+	if r := <-s.Reports; !r.IsFlaw || !strings.Contains(r.Trouble, "not Opus") {
+		t.Errorf("got %+v", r)
+	}
+	select {
+	case r := <-s.Reports:
+		if strings.Contains(r.Trouble, "not Opus") {
+			t.Error("it is told again")
+		}
+	case <-time.After(500 * ms):
 	}
 }
 

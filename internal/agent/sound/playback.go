@@ -204,8 +204,12 @@ func (p *playback) show() {
 	now := p.now()
 	counters, problem := p.mixer.Counters(), p.mixer.Problem(now)
 	p.shownLock.Lock()
-	defer p.shownLock.Unlock()
+	wasListed := p.problem != "" && now < p.problemUntil
 	p.current, p.problem, p.problemUntil = counters, problem, now+problemLasts
+	p.shownLock.Unlock()
+	if problem != "" && !wasListed {
+		p.report(Report{Trouble: problem, IsFlaw: true})
+	}
 }
 
 func (p *playback) problems() []string {
