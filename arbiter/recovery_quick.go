@@ -112,7 +112,8 @@ func (a *Arbiter) answerPoll(e event) {
 func (a *Arbiter) takeAnswer(e event) {
 	number, asker := e.Track.References[0], wire.SSRC(e.Track.References[1])
 	place := slices.Index(a.poll.awaited, e.from)
-	if a.state != PendingRequest || asker != a.ssrc || number != a.poll.number || place < 0 {
+	isForThisPoll := a.state == PendingRequest && asker == a.ssrc && number == a.poll.number
+	if !isForThisPoll || place < 0 {
 		return
 	}
 	a.poll.awaited = slices.Delete(a.poll.awaited, place, place+1)

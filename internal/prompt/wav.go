@@ -87,9 +87,9 @@ func parseFormat(chunk []byte) (format, error) {
 	if tag == extensible && len(chunk) >= 26 {
 		tag = number(24)
 	}
-	isKnown := tag == pcm && slices.Contains([]int{8, 16, 24, 32}, bits) || tag == float && bits == 32
+	isInteger, isFloat := tag == pcm && slices.Contains([]int{8, 16, 24, 32}, bits), tag == float && bits == 32
 	switch {
-	case !isKnown:
+	case !isInteger && !isFloat:
 		return format{}, fmt.Errorf("it has the encoding %d with %d bits: save it as 16-bit PCM", tag, bits)
 	case rate < 8000 || rate > 96000:
 		return format{}, fmt.Errorf("it has %d samples a second: save it with 8000 to 96000", rate)

@@ -58,7 +58,8 @@ func (g *Group) HangUpEndsTalk() bool {
 	if _, rings := g.Ringing(); rings || g.broadcast.state == b2Listening {
 		return false
 	}
-	return g.broadcast.state == b2Speaking || g.basic.state == s2Probing || g.basic.isEstablished() && !g.mustStay()
+	leavesCall := g.basic.isEstablished() && !g.mustStay()
+	return leavesCall || g.broadcast.state == b2Speaking || g.basic.state == s2Probing
 }
 
 func (g *Group) mustStay() bool {
@@ -80,7 +81,8 @@ func (g *Group) Ringing() (Session, bool) {
 // IsLeftOut reports whether others have a call or a broadcast, and the user is in neither.
 func (g *Group) IsLeftOut() bool {
 	_, inBroadcast := g.BroadcastSession()
-	return (g.basic.hasUnjoined() || g.broadcast.isAnothers()) && !inBroadcast && !g.basic.isEstablished()
+	othersHaveOne := g.basic.hasUnjoined() || g.broadcast.isAnothers()
+	return othersHaveOne && !inBroadcast && !g.basic.isEstablished()
 }
 
 func (b *basicCall) hasUnjoined() bool { return b.state == s4Ringing || b.state == s6Ignoring }

@@ -61,7 +61,8 @@ func (f *Floor) asMeant(m *wire.Message) *wire.Message {
 	}
 	marking := queue.CallTypeOf(m.Indicator.Value)
 	repeatsCallType := m.Type == wire.Request && marking != queue.Normal && marking <= f.callType
-	if !repeatsCallType || !f.config.Recovery || f.Members.CallsForHelp == nil || f.Members.CallsForHelp(m.User) {
+	tellsMembersApart := f.config.Recovery && f.Members.CallsForHelp != nil
+	if !repeatsCallType || !tellsMembersApart || f.Members.CallsForHelp(m.User) {
 		return m
 	}
 	// Off-network, only fad sends Track Info: in a poll, and in a witness's copy of a call for help.

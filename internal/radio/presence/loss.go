@@ -66,7 +66,8 @@ func (r *Roster) considerComplaint(now time.Duration, talker *peer) {
 	if loss == (repair.Loss{}) {
 		v.unasked = 0
 	}
-	mayComplain := r.repairs && loss.NeedsCopies() && v.unasked < mostUnasked && now-r.pace.since > apart
+	wantsCopies := r.repairs && loss.NeedsCopies()
+	mayComplain := wantsCopies && v.unasked < mostUnasked && now-r.pace.since > apart
 	if !mayComplain || r.random(uint32(leastOdds+r.size)) != 0 {
 		return
 	}

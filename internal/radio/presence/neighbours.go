@@ -12,7 +12,8 @@ func (r *Roster) Neighbours(now, listensSince time.Duration) (neighbours []wire.
 	hasHeardAll := now-listensSince >= max(longestInterval, time.Duration(r.size)*longestSlot)
 	const mostThroughRelays = 8 // each answer is then repeated by every relay
 	isTooCostly := r.far > 0 && r.size > mostThroughRelays
-	if r.activity == Offline || !hasHeardAll || isTooCostly || !r.silenceIsTelling(now) {
+	knowsAll := r.activity != Offline && hasHeardAll && r.silenceIsTelling(now)
+	if !knowsAll || isTooCostly {
 		return nil
 	}
 	for _, p := range r.peers {

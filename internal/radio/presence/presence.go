@@ -90,7 +90,8 @@ func (r *Roster) Step(now time.Duration, ssrc wire.SSRC, activity Activity) []by
 	}
 	complains := answers && r.complaints() != complaints{}
 	// A neighbour's answer settles a question, so those need not cross the whole crew.
-	staysNear := r.cfg.IsRelayed && !isRegular && !introduces && !complains
+	concernsAll := isRegular || introduces || complains
+	staysNear := r.cfg.IsRelayed && !concernsAll
 	if !staysNear {
 		r.restartInterval(now)
 		r.sequence++

@@ -73,7 +73,8 @@ func (m *Meter) judgeSlice() {
 		low, high = min(low, int(sample)), max(high, int(sample))
 	}
 	if high-low <= stillSwing {
-		m.isStillAtZero = low == 0 && high == 0 && (m.isStillAtZero || m.stillInARow == 0)
+		isZero := low == 0 && high == 0
+		m.isStillAtZero = isZero && (m.isStillAtZero || m.stillInARow == 0)
 		m.stillInARow++
 		return
 	}

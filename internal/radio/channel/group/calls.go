@@ -226,7 +226,8 @@ func (m *mesh) followBroadcast() {
 // refusesPress is TS 24.380 clause 7.2.3.2.9: in another's broadcast the user only listens.
 // With recovery, a call for help is never refused.
 func (m *mesh) refusesPress() bool {
-	return m.follows.broadcast.Present && !m.follows.broadcasts() && (m.urgency == queue.Normal || m.isStrict())
+	isInAnothers := m.follows.broadcast.Present && !m.follows.broadcasts()
+	return isInAnothers && (m.urgency == queue.Normal || m.isStrict())
 }
 
 // callForRequest asks for a call if the request has none, and gives that up with the request. It reports whether the
@@ -241,7 +242,8 @@ func (m *mesh) callForRequest() (mustWait bool) {
 	}
 	isDueAtHome := m.seat.IsDue() && m.seat.Floor() == m.home
 	hasCall := m.follows.session.Present || m.follows.broadcasts()
-	if m.calls == nil || !isDueAtHome || hasCall || m.refusesPress() {
+	lacksCall := m.calls != nil && isDueAtHome && !hasCall
+	if !lacksCall || m.refusesPress() {
 		return false
 	}
 	if !m.signalling.IsUp() || !m.home.Link.IsUp() || !m.config.letsUserTalk() {

@@ -33,7 +33,8 @@ const (
 // notePress takes a fresh press to the mesh if it answers a call for help. A place in the server's queue is kept.
 func (s *server) notePress(seat *channel.Seat, mesh *channel.Floor, urgency queue.CallType) {
 	isAnswer := urgency == queue.Normal && s.station.Now() < s.answersUntil()
-	if s.isInUse && isAnswer && mesh.Link.IsUp() && !seat.HasPlace() {
+	canMove := mesh.Link.IsUp() && !seat.HasPlace()
+	if s.isInUse && isAnswer && canMove {
 		s.fallBack(seat)
 	}
 }
