@@ -19,6 +19,8 @@ type Channel struct {
 	BurstScope    FadeScope
 	Buffer        time.Duration // packets wait for the next multiple of it, as under Wi-Fi power save
 	Echo          time.Duration // a relay repeats each packet this much later, to its sender too
+	BitRate       int           // in bits a second; with 0, a frame takes no time and none collide
+	Flood         bool          // a mesh below the radios repeats each packet at each of them
 }
 
 // FadeScope is what one fade takes out.
@@ -44,6 +46,8 @@ func (c *Channel) table() settings.Table {
 		settings.Value("burst_scope", &c.BurstScope, settings.Choice(EachReceiver, EachLink)),
 		settings.Value("buffer", &c.Buffer, span),
 		settings.Value("echo", &c.Echo, span),
+		settings.Value("bit_rate", &c.BitRate, settings.Int(10_000, 1_000_000_000)),
+		settings.Value("flood", &c.Flood, settings.Bool),
 	}}
 }
 

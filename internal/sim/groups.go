@@ -123,6 +123,12 @@ func (sc *Scenario) checkMembership(p settings.Place) {
 	}
 }
 
+func (r Member) relaysIn(g Group) bool { return r.Relay.Value || g.Relay && !r.Relay.Present }
+
+func (sc *Scenario) usesRelay() bool {
+	return slices.ContainsFunc(sc.allRadios(), func(r Member) bool { return slices.ContainsFunc(sc.groupsOf(r), r.relaysIn) })
+}
+
 // configuredGroups is a member's groups as its radio is given them. Each group has the address after the last one's.
 func (sc *Scenario) configuredGroups(r Member) (groups []group.Config) {
 	for _, g := range sc.groupsOf(r) {
@@ -138,7 +144,7 @@ func (sc *Scenario) configuredGroups(r Member) (groups []group.Config) {
 		if r.Recovery.Present {
 			own.Floor.Recovery = r.Recovery.Value
 		}
-		if r.Relay == wire.Some(true) || g.Relay && !r.Relay.Present {
+		if r.relaysIn(g) {
 			own.RelayPort = floorPort + 1
 		}
 		if r.Presence.Present {

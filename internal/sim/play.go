@@ -25,13 +25,16 @@ type Play struct {
 
 var calls = map[Action]queue.CallType{Normal: queue.Normal, ImminentPeril: queue.ImminentPeril, Emergency: queue.Emergency}
 
-// Start sets a scenario up at time 0. The users, the air and the SSRCs each have a random stream of their own,
+// Start sets a scenario up at time 0. The users, the air, the backoff and the SSRCs each have a random stream of their own,
 // so that a change of timers meets the same presses.
 func (sc *Scenario) Start() *Play {
 	stream := func(n uint64) *rand.Rand { return rand.New(rand.NewPCG(uint64(sc.Seed), n)) }
 	p := &Play{Scenario: sc, ssrcs: stream(1), byName: map[string]*Radio{}}
 	p.air = air{sc.Channel, &p.Clock, stream(2), map[path]bool{}, map[path]span{}}
-	p.Medium = p.air.carry
+	p.Medium, p.floods = p.air.carry, sc.Channel.Flood
+	if sc.Channel.BitRate > 0 {
+		p.carrier = &carrier{&p.World, sc.Channel.BitRate, stream(4), map[*Radio]*station{}}
+	}
 	peers := map[wire.UserID]netip.Addr{}
 	for _, member := range sc.allRadios() {
 		r := p.Add(member.Name, sc.Floor)

@@ -111,6 +111,8 @@ func (r *Radio) Crash() {
 	}
 }
 
+func (r *Radio) isOn() bool { return r.core != nil && !r.noLink }
+
 // Do gives the radio an input from its user or its machine, unless it is off.
 func (r *Radio) Do(input func(core *radio.Radio, now time.Duration)) {
 	switch {

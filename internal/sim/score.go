@@ -85,7 +85,7 @@ func (j *judge) advance() {
 	count(&j.HotMic, slices.ContainsFunc(j.talkers, func(r *Radio) bool { _, down := j.pressed[r]; return !down }))
 	count(&j.Collision, slices.ContainsFunc(j.talkers, func(r *Radio) bool { return j.play.collides(r, j.talkers) }))
 	count(&j.DoubleTalk, slices.ContainsFunc(j.talkers, func(a *Radio) bool {
-		return slices.ContainsFunc(j.talkers, func(b *Radio) bool { return a != b && a.talksIn == b.talksIn && j.play.InRange(a, b) })
+		return slices.ContainsFunc(j.talkers, func(b *Radio) bool { return a != b && a.talksIn == b.talksIn && j.play.isWithinEarshot(a, b) })
 	}))
 }
 

@@ -29,6 +29,9 @@ type World struct {
 	OnPacket func(Packet) // optional; it sees what goes to a server or a player too
 
 	sidesOf   map[*Radio][]int // nil while all hear each other
+	carrier   *carrier         // nil if a frame takes no time
+	floods    bool             // a mesh below the radios repeats each packet
+	tally     *tally           // nil until Listen
 	observers []func(event.Event)
 }
 
@@ -60,10 +63,32 @@ func (w *World) InRange(a, b *Radio) bool {
 	return w.sidesOf == nil || slices.ContainsFunc(w.sidesOf[a], func(side int) bool { return slices.Contains(w.sidesOf[b], side) })
 }
 
-// collides reports whether any one radio is in range of both this talker and another of its group or private call.
+// isWithinEarshot reports whether two radios are in range, or are joined by radios that pass packets on.
+func (w *World) isWithinEarshot(talker, listener *Radio) bool {
+	passesOn := func(r *Radio) bool { return w.floods || r.Group().RelayPort != 0 }
+	senders := []*Radio{talker}
+	for i := 0; i < len(senders); i++ {
+		if w.InRange(senders[i], listener) {
+			return true
+		}
+		if !passesOn(listener) { // it has no use for a copy
+			return false
+		}
+		for _, r := range w.Radios {
+			if r.isOn() && passesOn(r) && w.InRange(senders[i], r) && !slices.Contains(senders, r) {
+				senders = append(senders, r)
+			}
+		}
+	}
+	return false
+}
+
+// collides reports whether any one radio is within earshot of both this talker and another of its group or private call.
 func (w *World) collides(talker *Radio, talkers []*Radio) bool {
 	for _, other := range talkers {
-		hearsBoth := func(listener *Radio) bool { return w.InRange(listener, talker) && w.InRange(listener, other) }
+		hearsBoth := func(listener *Radio) bool {
+			return w.isWithinEarshot(talker, listener) && w.isWithinEarshot(other, listener)
+		}
 		if other != talker && other.talksIn == talker.talksIn && slices.ContainsFunc(w.Radios, hearsBoth) {
 			return true
 		}
@@ -71,19 +96,61 @@ func (w *World) collides(talker *Radio, talkers []*Radio) bool {
 	return false
 }
 
+// frame is a packet as one radio puts it on the air.
+type frame struct {
+	Packet
+	sender *Radio // its origin, unless a mesh floods it
+	flood  flood  // nil without such a mesh
+}
+
+func (f frame) isFor(r *Radio) bool { return f.Link.IsMulticast() || f.To.Addr() == r.Address }
+
 func (w *World) transmit(p Packet) {
 	if w.OnPacket != nil {
 		w.OnPacket(p)
 	}
+	if w.tally != nil {
+		w.tally.see(p)
+	}
 	if !p.To.IsValid() {
 		return
 	}
-	for _, to := range w.Radios {
-		isAddressed := p.Link.IsMulticast() || p.To.Addr() == to.Address
-		if isAddressed && (to == p.From || w.InRange(p.From, to)) {
-			w.Medium(p, to, func(after time.Duration) {
-				w.schedule(w.now+after, arrival, func() { to.hear(p) })
+	f := frame{Packet: p, sender: p.From}
+	if w.floods {
+		f.flood = flood{p.From: true}
+	}
+	w.putOnAir(f)
+}
+
+func (w *World) putOnAir(f frame) {
+	if w.carrier != nil {
+		w.carrier.enqueue(f)
+	} else {
+		w.spread(f, w.Radios)
+	}
+}
+
+// spread takes a frame through the medium, to those of the radios that are in range.
+func (w *World) spread(f frame, radios []*Radio) {
+	if w.tally != nil {
+		w.tally.Frames++
+	}
+	asSent := f.Packet
+	asSent.From = f.sender
+	for _, to := range radios {
+		isNear := to == f.sender || w.InRange(f.sender, to)
+		if isNear && (w.floods || f.isFor(to)) {
+			w.Medium(asSent, to, func(after time.Duration) {
+				w.schedule(w.now+after, arrival, func() { f.arrive(to) })
 			})
 		}
+	}
+}
+
+func (f frame) arrive(at *Radio) {
+	if f.flood != nil {
+		f.flood.arrive(f, at)
+	} else {
+		at.hear(f.Packet)
 	}
 }
