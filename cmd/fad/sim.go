@@ -12,7 +12,7 @@ func runSim(f *flags) error {
 	asJSON := f.Bool("json", false, "print the events, one JSON object a line")
 	pcap := f.String("pcap", "", "write the packets to `FILE`, for Wireshark")
 	svg := f.String("svg", "", "draw the timeline in `FILE`")
-	compare := f.Bool("compare", false, "with --svg, also draw the scenario with recovery off")
+	compare := f.Bool("compare", false, "with --svg, also draw the scenario with recovery and relaying off")
 	args, err := f.parse(1, 1)
 	if err != nil {
 		return err

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"fad/internal/event"
+	"fad/internal/radio/driver"
 	"fad/queue"
 )
 
@@ -23,6 +24,8 @@ const (
 	inkOff ink = iota
 	inkHeld
 	inkWaited
+	inkMissedHelp
+	inkHeardHelp
 	inkDeadAir
 	inkTalked
 	inkCollision
@@ -43,6 +46,7 @@ type lane struct {
 type Picture struct {
 	play    *Play
 	score   *Score
+	reach   *Reach
 	presses *timeline
 	lanes   []*lane
 	laneOf  map[*Radio]*lane
@@ -53,6 +57,7 @@ type Picture struct {
 	airSince    time.Duration
 	rangeSince  time.Duration
 	since       map[condition]time.Duration
+	helpSpoken  []time.Duration // when the last frames of an emergency were
 }
 
 // condition is something that holds for a radio from one event to another.
@@ -64,7 +69,7 @@ type condition struct {
 // Draw records the play for a picture. Call it before the play runs.
 func (p *Play) Draw() *Picture {
 	pic := &Picture{
-		play: p, score: p.Judge(), presses: newTimeline(p), channel: lane{name: "on the air"},
+		play: p, score: p.Judge(), reach: p.Listen(), presses: newTimeline(p), channel: lane{name: "on the air"},
 		laneOf: map[*Radio]*lane{}, since: map[condition]time.Duration{},
 	}
 	for i, r := range p.Radios {
@@ -78,6 +83,7 @@ func (p *Play) Draw() *Picture {
 	}
 	p.Observe(pic.presses.see)
 	p.Observe(pic.see)
+	p.packetObservers = append(p.packetObservers, pic.seeVoice)
 	return pic
 }
 
@@ -97,10 +103,16 @@ func (pic *Picture) ownLanes() int {
 	return len(pic.play.Radios)
 }
 
+// rangeChangers can change who hears whom. A radio that crashes may have been a relay.
+var rangeChangers = []Action{Partition, Deafen, Heal, LinkDown, LinkUp, Crash, Boot}
+
 // see relies on an action being reported before it takes effect.
 func (pic *Picture) see(e event.Event) {
 	pic.paintAir()
 	r := pic.play.byName[e.Radio]
+	if slices.Contains(rangeChangers, Action(e.Kind)) {
+		pic.paintRange()
+	}
 	switch e.Kind {
 	case event.Button:
 		if *e.Pressed {
@@ -124,8 +136,23 @@ func (pic *Picture) see(e event.Event) {
 		pic.set(condition{r, inkOff}, false)
 	case event.Kind(Stall), event.Kind(Resume):
 		pic.set(condition{r, inkOff}, e.Kind == event.Kind(Stall) || r.core == nil)
-	case event.Kind(Partition), event.Kind(Deafen), event.Kind(Heal), event.Kind(LinkDown), event.Kind(LinkUp):
-		pic.paintRange()
+	}
+}
+
+// seeVoice paints each frame of an emergency as missed by all listeners, and over that as heard by each who plays it.
+func (pic *Picture) seeVoice(p Packet) {
+	const remembered = 100
+	spokenAt, isVoice := p.SpokenAt()
+	frame := span{spokenAt, spokenAt + VoiceFrame}
+	switch {
+	case !isVoice:
+	case p.To.IsValid() && p.From.Rank().Call == queue.Emergency:
+		pic.helpSpoken = append(pic.helpSpoken[max(len(pic.helpSpoken)-remembered, 0):], spokenAt)
+		for _, listener := range listenersOf(p) {
+			pic.paint(pic.laneOf[listener], inkMissedHelp, frame)
+		}
+	case p.Link == driver.Player && slices.Contains(pic.helpSpoken, spokenAt):
+		pic.paint(pic.laneOf[p.From], inkHeardHelp, frame)
 	}
 }
 
@@ -177,7 +204,7 @@ func (pic *Picture) unheardBy(listener *Radio) string {
 	var names []string
 	for _, sender := range pic.play.Radios {
 		linksAreUp := !listener.noLink && !sender.noLink
-		isHeard := linksAreUp && pic.play.InRange(listener, sender) && !pic.play.air.isDeaf(listener, sender)
+		isHeard := linksAreUp && pic.play.isWithinEarshot(sender, listener) && !pic.play.air.isDeaf(listener, sender)
 		if sender != listener && !isHeard {
 			names = append(names, shorten(sender.Name))
 		}

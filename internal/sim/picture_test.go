@@ -47,6 +47,7 @@ func TestThePictureShowsWhatHappenedAndWhen(t *testing.T) {
 		{a, inkWaited, []int64{1000, 1120}}, {a, inkTalked, []int64{1120, 2120}}, {a, inkCollision, []int64{2120, 3000}},
 		{c, inkEmergency, []int64{2000, 4000}}, {c, inkCrash, []int64{4000, 4010}}, {c, inkOff, []int64{4000, 7000}},
 		{b, inkHeld, []int64{5000, 5100}}, {a, inkCutOff, []int64{0, 5000}}, {b, inkCutOff, []int64{6000, 7600}},
+		{a, inkMissedHelp, []int64{2120, 4000}}, {a, inkHeardHelp, nil},
 		{&pic.channel, inkCollision, []int64{2120, 3000}}, {&pic.channel, inkDeadAir, []int64{1000, 1120, 5000, 5100}},
 	} {
 		var got []int64
@@ -57,9 +58,20 @@ func TestThePictureShowsWhatHappenedAndWhen(t *testing.T) {
 			t.Errorf("%s, %s: at %v ms, want %v", want.lane.name, pens[want.ink].legend, got, want.ms)
 		}
 	}
-	for _, want := range []string{"Without recovery", "collisions 0.88 s, dead air 0.22 s", "cannot hear c", "7 s"} {
+	for _, want := range []string{"Without recovery", "heard 38%, collisions 0.88 s, dead air 0.22 s", "cannot hear c", "7 s"} {
 		if !slices.Contains(words, want) {
 			t.Errorf("%q is not among %q", want, words)
+		}
+	}
+}
+
+func TestThePictureShowsWhoHearsTheCallForHelp(t *testing.T) {
+	sc := open(t, "../../examples/scenarios/building.toml")
+	for scenario, roofHears := range map[*Scenario]bool{sc: true, sc.WithoutRecovery(): false} {
+		pic := scenario.Picture()
+		roof, stairs, x := pic.lanes[0], pic.lanes[1], pic.column(18*time.Second)
+		if roof.painted[inkHeardHelp][x] != roofHears || !stairs.painted[inkHeardHelp][x] {
+			t.Errorf("%s: the stairs should hear it, and for the roof that should be %v", scenario.heading(), roofHears)
 		}
 	}
 }

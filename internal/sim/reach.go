@@ -32,7 +32,10 @@ func (w *World) Listen() *Reach {
 	for _, r := range w.Radios {
 		r.AddPlayer()
 	}
-	w.tally = &tally{lately: map[*Radio][]time.Duration{}}
+	if w.tally == nil {
+		w.tally = &tally{lately: map[*Radio][]time.Duration{}}
+		w.packetObservers = append(w.packetObservers, w.tally.see)
+	}
 	return &w.tally.Reach
 }
 
@@ -43,20 +46,20 @@ func (t *tally) see(p Packet) {
 	case !isVoice:
 	case p.To.IsValid():
 		t.Spoken++
-		t.Due += listenersOf(p)
+		t.Due += len(listenersOf(p))
 	case p.Link == driver.Player && !slices.Contains(lately, spokenAt):
 		t.Played++
 		t.lately[p.From] = append(lately[max(len(lately)-remembered, 0):], spokenAt)
 	}
 }
 
-// listenersOf counts the other radios that run and have the packet's address open, wherever they are.
-func listenersOf(p Packet) (count int) {
+// listenersOf is the other radios that run and have the packet's address open, wherever they are.
+func listenersOf(p Packet) (listeners []*Radio) {
 	isItsAddress := func(open driver.Open) bool { return open.Voice == p.To }
 	for _, r := range p.From.world.Radios {
 		if r != p.From && slices.ContainsFunc(r.open, isItsAddress) {
-			count++
+			listeners = append(listeners, r)
 		}
 	}
-	return count
+	return listeners
 }

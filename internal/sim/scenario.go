@@ -263,17 +263,17 @@ func (sc *Scenario) UsesRecovery() bool {
 	})
 }
 
-// WithoutRecovery is the same scenario with recovery off in every radio.
+// WithoutRecovery is the same scenario with recovery and relaying off in every radio, as in the standard.
 func (sc *Scenario) WithoutRecovery() *Scenario {
 	plain := *sc
-	plain.Floor.Recovery = false
+	plain.Floor.Recovery, plain.Relay = false, false
 	plain.Others = slices.Clone(sc.Others)
 	for i := range plain.Others {
-		plain.Others[i].Floor.Recovery = false
+		plain.Others[i].Floor.Recovery, plain.Others[i].Relay = false, false
 	}
 	plain.Radios = slices.Clone(sc.Radios)
 	for i := range plain.Radios {
-		plain.Radios[i].Recovery = wire.Some(false)
+		plain.Radios[i].Recovery, plain.Radios[i].Relay = wire.Some(false), wire.Some(false)
 	}
 	return &plain
 }

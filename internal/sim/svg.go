@@ -17,7 +17,7 @@ const (
 	laneHeight    = 46
 	barHeight     = 20
 	axisHeight    = 34
-	legendHeight  = 56
+	legendHeight  = 84
 	letterWidth   = 7 // a generous mean, since the viewer chooses the font
 	longestName   = 24
 )
@@ -28,6 +28,7 @@ text{font:12px sans-serif;fill:#1f2328}
 .page{fill:#fff;stroke:#d0d7de}.grid{stroke:#8b949e;stroke-opacity:.3}
 .heading{font-size:16px;font-weight:bold}.name{font-size:13px;font-weight:bold;text-anchor:end}.end{text-anchor:end}.tick{text-anchor:middle}
 .off{fill:#8b949e;fill-opacity:.18}.held{fill:#f5c451;fill-opacity:.3}.waited{fill:#f5c451}
+.heard{fill:#1a7f37}.missed{fill:#ffcecb}
 .talked{fill:#1f6feb}.collision{fill:#d1242f}.dead{fill:#656d76}
 .emergency,.crash{fill:none;stroke:#1f2328;stroke-width:2.5}.band{fill:#8b949e;fill-opacity:.12}
 .cut{fill:#8250df}path.cut{fill-opacity:.55}text.cut{font-size:11px}.on-dark{fill:#fff}.on-light{fill:#1f2328}
@@ -44,20 +45,23 @@ type pen struct {
 }
 
 var pens = [inks]pen{
-	inkTalked:    {"talked", "talks", "talks", "on-dark"},
-	inkWaited:    {"waited", "waits, then talks", "waits", "on-light"},
-	inkHeld:      {"held", "holds in vain", "holds", ""},
-	inkCollision: {"collision", "collision", "collision", "on-dark"},
-	inkDeadAir:   {"dead", "dead air", "dead air", "on-dark"},
-	inkEmergency: {"emergency", "emergency", "", ""},
-	inkCutOff:    {"cut", "cut off", "", ""},
-	inkCrash:     {"crash", "crash", "", ""},
-	inkOff:       {"off", "off or stalled", "off", ""},
+	inkTalked:     {"talked", "talks", "talks", "on-dark"},
+	inkWaited:     {"waited", "waits, then talks", "waits", "on-light"},
+	inkHeld:       {"held", "holds in vain", "holds", ""},
+	inkHeardHelp:  {"heard", "hears the emergency", "hears the call for help", "on-dark"},
+	inkMissedHelp: {"missed", "misses the emergency", "misses the call for help", "on-light"},
+	inkCollision:  {"collision", "collision", "collision", "on-dark"},
+	inkDeadAir:    {"dead", "dead air", "dead air", "on-dark"},
+	inkEmergency:  {"emergency", "emergency", "", ""},
+	inkCutOff:     {"cut", "cut off", "", ""},
+	inkCrash:      {"crash", "crash", "", ""},
+	inkOff:        {"off", "off or stalled", "off", ""},
 }
 
 var legendRows = [][]ink{
-	{inkTalked, inkWaited, inkHeld, inkCollision, inkDeadAir},
-	{inkEmergency, inkCrash, inkOff, inkCutOff},
+	{inkTalked, inkWaited, inkHeld, inkCollision},
+	{inkEmergency, inkHeardHelp, inkMissedHelp, inkDeadAir},
+	{inkCrash, inkOff, inkCutOff},
 }
 
 var escaper = strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;")
@@ -98,18 +102,27 @@ func (pic *Picture) allLanes() []*lane { return append([]*lane{&pic.channel}, pi
 func (pic *Picture) height() int { return headingHeight + len(pic.allLanes())*laneHeight + axisHeight }
 
 func (c canvas) panel(pic *Picture, top int) {
-	heading := "Without recovery"
-	if pic.play.Scenario.UsesRecovery() {
-		heading = "With recovery"
-	}
-	c.text("heading", 0, top+16, heading)
-	c.text("end", plotWidth, top+16, fmt.Sprintf("collisions %.2f s, dead air %.2f s", pic.score.Collision.Seconds(), pic.score.DeadAir.Seconds()))
+	c.text("heading", 0, top+16, pic.play.Scenario.heading())
+	c.text("end", plotWidth, top+16, fmt.Sprintf("heard %.0f%%, collisions %.2f s, dead air %.2f s",
+		pic.reach.HeardPercent(), pic.score.Collision.Seconds(), pic.score.DeadAir.Seconds()))
 	top += headingHeight
 	fmt.Fprintf(c, `<rect class="band" y="%d" width="%d" height="%d"/>`+"\n", top-6, plotWidth, laneHeight)
 	c.axis(pic.play.Scenario.Duration, top-6, top-6+len(pic.allLanes())*laneHeight)
 	for i, l := range pic.allLanes() {
 		c.lane(l, top+i*laneHeight)
 	}
+}
+
+func (sc *Scenario) heading() string {
+	switch {
+	case sc.UsesRecovery() && sc.usesRelay():
+		return "With recovery and relaying"
+	case sc.usesRelay():
+		return "With relaying, without recovery"
+	case sc.UsesRecovery():
+		return "With recovery"
+	}
+	return "Without recovery"
 }
 
 func (c canvas) axis(duration time.Duration, top, bottom int) {
@@ -187,7 +200,7 @@ func (c canvas) words(l *lane, with ink, top int) {
 }
 
 func (c canvas) legend(top int) {
-	const swatch, entryWidth = 22, plotWidth / 5
+	const swatch, entryWidth = 22, plotWidth / 4
 	for i, row := range legendRows {
 		x, y := 0, top+i*(barHeight+8)-6
 		for _, with := range row {

@@ -28,11 +28,12 @@ type World struct {
 	Medium   Medium
 	OnPacket func(Packet) // optional; it sees what goes to a server or a player too
 
-	sidesOf   map[*Radio][]int // nil while all hear each other
-	carrier   *carrier         // nil if a frame takes no time
-	floods    bool             // a mesh below the radios repeats each packet
-	tally     *tally           // nil until Listen
-	observers []func(event.Event)
+	sidesOf         map[*Radio][]int // nil while all hear each other
+	carrier         *carrier         // nil if a frame takes no time
+	floods          bool             // a mesh below the radios repeats each packet
+	tally           *tally           // nil until Listen
+	observers       []func(event.Event)
+	packetObservers []func(Packet)
 }
 
 // Observe adds a function that sees each event.
@@ -109,8 +110,8 @@ func (w *World) transmit(p Packet) {
 	if w.OnPacket != nil {
 		w.OnPacket(p)
 	}
-	if w.tally != nil {
-		w.tally.see(p)
+	for _, see := range w.packetObservers {
+		see(p)
 	}
 	if !p.To.IsValid() {
 		return
