@@ -46,7 +46,9 @@ func (a *Agent) takeFix(r gpsd.Report) {
 	if r.Trouble != nil {
 		return
 	}
-	g.time, g.timeAt = r.Time, now
+	if !r.Time.IsZero() {
+		g.time, g.timeAt = r.Time, now
+	}
 	a.radio.Locate(now, wire.Some(monp.Location{Latitude: r.Latitude, Longitude: r.Longitude}))
 }
 

@@ -10,6 +10,7 @@ import (
 	"io"
 	"math"
 	"net"
+	"os"
 	"time"
 )
 
@@ -20,6 +21,9 @@ const (
 	retryPause = time.Second
 	// patience is how long gpsd may say nothing. It has then lost its receiver, or the connection is dead.
 	patience = 10 * time.Second
+
+	// A report of no fix means nothing so soon after a fix. gpsd may have a second receiver that still searches.
+	fixLastsFor = 2 * time.Second
 
 	// A fix that is this rough, in metres, does not replace a better one for a while. A receiver's first after a loss often is.
 	roughest       = 200
@@ -59,12 +63,17 @@ func watch(ctx context.Context, address string, send func(Report)) error {
 	}
 	defer conn.Close()
 	defer context.AfterFunc(ctx, func() { _ = conn.Close() })()
+	return read(conn, send)
+}
+
+// read returns why the connection is of no more use.
+func read(conn net.Conn, send func(Report)) error {
 	_ = conn.SetDeadline(time.Now().Add(patience))
 	if _, err := io.WriteString(conn, watchCommand); err != nil {
 		return err
 	}
 
-	var goodAt time.Time
+	var fixAt, goodAt time.Time
 	lines := bufio.NewScanner(conn)
 	lines.Buffer(nil, longestLine)
 	for lines.Scan() {
@@ -75,18 +84,27 @@ func watch(ctx context.Context, address string, send func(Report)) error {
 		_ = conn.SetDeadline(time.Now().Add(patience))
 		switch {
 		case !o.hasFix():
-			send(Report{Trouble: errNoFix})
+			if time.Since(fixAt) > fixLastsFor {
+				send(Report{Trouble: errNoFix})
+			}
 		case o.Error <= roughest:
-			goodAt = time.Now()
+			fixAt, goodAt = time.Now(), time.Now()
 			send(o.report())
 		case time.Since(goodAt) > betterLastsFor:
+			fixAt = time.Now()
 			send(o.report())
 		}
 	}
-	if timeout, is := errors.AsType[net.Error](lines.Err()); is && timeout.Timeout() {
+	switch err := lines.Err(); {
+	case err == nil:
+		return errors.New("it has closed the connection")
+	case errors.Is(err, os.ErrDeadlineExceeded):
 		return fmt.Errorf("it has reported no position for %v: is its receiver plugged in?", patience)
+	case errors.Is(err, bufio.ErrTooLong):
+		return errors.New("it has sent a line too long for gpsd: is this gpsd's port?")
+	default:
+		return err
 	}
-	return errors.Join(errors.New("it has closed the connection"), lines.Err())
 }
 
 // object is what matters of gpsd's reports. With no fix the coordinates are absent, which is not 0, 0.
