@@ -25,7 +25,7 @@ func (a *Agent) radioConfig(c *config.Config) radio.Config {
 		Microphone: c.Audio.Microphone.IsSet(), Speaker: c.Audio.Speaker.IsSet(), LeadIn: c.HasLeadIn(), Frame: c.Audio.Frame,
 		Levels: voice.Levels{Gain: c.Audio.Gain, Volume: c.Audio.Volume},
 	}
-	cfg.SharesLocation = c.Location.Share
+	cfg.SharesLocation, cfg.HidesLocation = c.Location.Share, c.Location.GPSD != "" && !c.Location.Share
 	calls := &c.PrivateCalls
 	cfg.Private = private.Config{
 		Enabled: calls.Enabled, ReceiveOnly: c.Radio.ReceiveOnly, Calls: c.Private(), Address: calls.Address,

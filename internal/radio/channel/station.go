@@ -34,6 +34,7 @@ type Settings struct {
 	Codec             monp.Codec     // of the radio's voice, for an SDP
 	Capture, Playback netip.AddrPort // of the radio's own encoder and player; either may be unset
 	Adapt             bool           // the timers stretch to the round trip
+	HidesLocation     bool           // from servers, which would pass it on whenever the user talks
 }
 
 // NewStation returns a station with no channel and no settings.

@@ -77,7 +77,7 @@ func (s *server) deadline(seat *channel.Seat, mesh *channel.Floor) alarm.Alarm {
 // locate gives the server the place that it passes on when this radio talks.
 func (s *server) locate(location wire.Optional[monp.Fix]) {
 	var coded wire.Optional[wire.Location]
-	if location.Present {
+	if location.Present && !s.station.Settings.HidesLocation {
 		coded = wire.Some(coordinates(location.Value.Latitude, location.Value.Longitude))
 	}
 	s.floor.Step(arbiter.Input{Kind: participant.Locate, Message: &wire.Message{Location: coded}})
