@@ -44,13 +44,13 @@ func nodeOf(address netip.Addr) node {
 
 func sumOf(address [16]byte) node { return node(crc32.ChecksumIEEE(address[:])) }
 
-// mark tells apart the copies of a message whose origin repeats it byte for byte. The first relay makes it, of its own
-// name and a count.
+// mark tells apart the copies of a message whose origin repeats it byte for byte. The first relay makes it, of a name that
+// it has drawn and a count. Its address would not do, since two radios may have the same by mistake.
 type mark uint32
 
-func markOf(maker node, count uint16) mark {
-	return mark(uint16(maker>>16^maker)|1<<15)<<16 | mark(count)
-}
+func firstMark(random func(n uint32) uint32) mark { return mark(1<<31 | random(1<<31)) }
+
+func (m mark) next() mark { return m>>16<<16 | mark(uint16(m)+1) }
 
 func (m mark) maker() uint16 { return uint16(m >> 16) }
 
@@ -81,6 +81,13 @@ func decodeCopy(frame []byte) (p Packet, ok bool) {
 	}
 	p.Lane, p.Bytes, p.MayRepeat = Lane(frame[1]), rest[length:], p.Way.mark != 0
 	return p, true
+}
+
+// canBeOrigin reports whether a radio that sends from one address could have heard the other. A private call may go
+// to an origin, so it must be one radio's.
+func canBeOrigin(origin, sender netip.Addr) bool {
+	isOneRadio := origin.IsGlobalUnicast() || origin.IsLinkLocalUnicast() || origin.IsLoopback() && sender.IsLoopback()
+	return isOneRadio && origin.Unmap().Is4() == sender.Unmap().Is4()
 }
 
 // hello says whom its sender hears.

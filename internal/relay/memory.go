@@ -11,6 +11,8 @@ const (
 	remembered = 1024
 	// sameWithin is how long two first relays' copies of the same bytes count as one packet.
 	sameWithin = 250 * time.Millisecond
+	// doubledWithin tells a mesh's doubles, which batman-adv sends 5 ms apart, from the repeats of their origin.
+	doubledWithin = 15 * time.Millisecond
 )
 
 // sighting is a packet that has been seen.
@@ -18,6 +20,7 @@ type sighting struct {
 	sum     uint64
 	at      time.Duration // when it was last news
 	waiting int           // copies of it, for their slots
+	repeats bool          // it has been news again, and so stays for another turn of the ring
 
 	sentBy     [8]node // since then, as far as there is room; the first is whom this radio had it from
 	sentByMany int
@@ -87,12 +90,20 @@ func (m *memory) find(now time.Duration, p *Packet) *sighting {
 	return s
 }
 
+// hasOriginal reports whether a packet that has come straight from its origin has been seen.
+func (m *memory) hasOriginal(now time.Duration, p *Packet) bool {
+	s := m.bySum[sumOfPacket(p)]
+	return s != nil && (!p.MayRepeat || now-s.at < doubledWithin)
+}
+
 func (m *memory) add(now time.Duration, p *Packet) *sighting {
 	sum := sumOfPacket(p)
 	s := m.bySum[sum]
 	if s == nil {
 		s = m.makeRoom()
 		s.sum, m.bySum[sum] = sum, s
+	} else {
+		s.repeats = true
 	}
 	s.at, s.sentByMany, s.marksSince = now, 0, 0
 	s.noteSenders(p)
@@ -109,6 +120,9 @@ func (m *memory) makeRoom() *sighting {
 	if len(m.ring) < remembered {
 		m.ring = append(m.ring, new(sighting))
 		return m.ring[len(m.ring)-1]
+	}
+	for m.ring[m.next].repeats {
+		m.ring[m.next].repeats, m.next = false, (m.next+1)%remembered
 	}
 	oldest := &m.ring[m.next]
 	m.next = (m.next + 1) % remembered

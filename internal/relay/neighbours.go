@@ -76,7 +76,7 @@ type neighbours struct {
 }
 
 func newNeighbours(now time.Duration, own node, random func(n uint32) uint32) neighbours {
-	t := neighbours{own: own, random: random, sequence: uint8(random(256)), sentAt: now - helloInterval}
+	t := neighbours{own: own, random: random, sequence: uint8(random(256)), sentAt: now - helloInterval, reviewAt: now + neighbourMemory}
 	t.nextAt = now + t.upTo(newsSpread)
 	return t
 }

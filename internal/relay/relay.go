@@ -23,6 +23,8 @@ const (
 	maxWaiting = 64
 	// mostSlots bounds the gap when all better relays have died.
 	mostSlots = 5
+	// mostLate is how much time a packet may lose to stalls in one relay.
+	mostLate = 250 * time.Millisecond
 )
 
 // Lane tells a group's sockets apart. The relay only carries it along.
@@ -36,6 +38,7 @@ type Packet struct {
 	// MayRepeat says that its origin may send the same bytes again, and mean them anew.
 	MayRepeat bool
 	Way       Way
+	Age       time.Duration // how long it has waited in this radio
 }
 
 // Way is how a copy has come. It is zero for a packet that was heard from its origin.
@@ -63,7 +66,7 @@ type Relay struct {
 	origins    origins
 	waiting    []waitingCopy
 	spare      [][]byte // buffers to use again
-	marks      uint16   // how many this radio has made
+	lastMark   mark
 	hopTime    time.Duration
 }
 
@@ -73,6 +76,7 @@ type waitingCopy struct {
 	frame   []byte
 	heardAt time.Duration
 	dueAt   time.Duration
+	staleAt time.Duration
 }
 
 // New returns the relay of a radio that has just come on the air at that address. The function gives a number from 0
@@ -80,16 +84,19 @@ type waitingCopy struct {
 func New(now time.Duration, own netip.Addr, random func(n uint32) uint32, counters *Counters) *Relay {
 	const assumedHopTime = 4 * time.Millisecond
 	return &Relay{
-		counters: counters, neighbours: newNeighbours(now, nodeOf(own), random), marks: uint16(random(1 << 16)), hopTime: assumedHopTime,
+		counters: counters, neighbours: newNeighbours(now, nodeOf(own), random), lastMark: firstMark(random), hopTime: assumedHopTime,
 	}
 }
 
 // Unwrap takes a copy from the air. It returns the packet in it if that is news, which is then to be given to Pass.
 func (r *Relay) Unwrap(now time.Duration, from netip.Addr, frame []byte) (p Packet, isNews bool) {
 	p, ok := decodeCopy(frame)
-	if !ok {
+	if !ok || !canBeOrigin(p.Origin, from) {
 		r.counters.Malformed++
 		return Packet{}, false
+	}
+	if p.Origin.IsLinkLocalUnicast() {
+		p.Origin = p.Origin.WithZone(from.Zone())
 	}
 	p.Way.last = nodeOf(from)
 	if own := r.neighbours.own; nodeOf(p.Origin) == own || p.Way.last == own {
@@ -115,7 +122,7 @@ func (r *Relay) Pass(now time.Duration, p Packet) {
 	if p.Way.Relays == 0 {
 		r.neighbours.hear(now, origin)
 		p.Way.last = origin
-		if !p.MayRepeat && r.seen.find(now, &p) != nil { // a copy was first, or a mesh below has doubled it
+		if r.seen.hasOriginal(now, &p) { // a copy was first, or a mesh below has doubled it
 			return
 		}
 	} else {
@@ -132,13 +139,13 @@ func (r *Relay) Pass(now time.Duration, p Packet) {
 		return
 	}
 	if p.MayRepeat && p.Way.mark == 0 {
-		r.marks++
-		p.Way.mark = markOf(r.neighbours.own, r.marks)
+		r.lastMark = r.lastMark.next()
+		p.Way.mark = r.lastMark
 		s.noteMark(p.Way.mark)
 	}
 	s.waiting++
 	dueAt := now + time.Duration(min(better, mostSlots))*r.slot()
-	r.waiting = append(r.waiting, waitingCopy{of: s, frame: appendCopy(r.buffer(), &p), heardAt: now, dueAt: dueAt})
+	r.waiting = append(r.waiting, waitingCopy{of: s, frame: appendCopy(r.buffer(), &p), heardAt: now - p.Age, dueAt: dueAt, staleAt: dueAt - p.Age + mostLate})
 }
 
 // slot is long enough to hear the copy of a radio that has waited one slot less.
@@ -147,6 +154,9 @@ func (r *Relay) slot() time.Duration { return r.hopTime*3/2 + 4*time.Millisecond
 // noteHopTime learns from a copy whose sender heard the packet when this radio did. It believes a longer time sooner.
 func (r *Relay) noteHopTime(sample time.Duration) {
 	const longest = 100 * time.Millisecond
+	if sample > sameWithin { // it has waited out a stall, or is played again
+		return
+	}
 	weight := time.Duration(32)
 	if sample > r.hopTime {
 		weight = 8
@@ -171,8 +181,7 @@ func (r *Relay) NextCopy(now time.Duration) []byte {
 		w := r.waiting[i]
 		r.waiting, r.spare = slices.Delete(r.waiting, i, i+1), append(r.spare, w.frame)
 		w.of.waiting--
-		const stale = 250 * time.Millisecond // after a stall
-		if now-w.dueAt < stale && r.neighbours.isNeeded(w.of.senders()) {
+		if now < w.staleAt && r.neighbours.isNeeded(w.of.senders()) {
 			setHeld(w.frame, now-w.heardAt)
 			return w.frame
 		}
@@ -207,4 +216,9 @@ func (r *Relay) Deadline() alarm.Alarm {
 }
 
 // Hops is how far away the radio at an address was when it was last heard: 1 for a neighbour, or if it is not known.
-func (r *Relay) Hops(address netip.Addr) int { return r.origins.hops(nodeOf(address)) }
+func (r *Relay) Hops(address netip.Addr) int {
+	if n := r.neighbours.find(nodeOf(address)); n != nil && !n.isGone {
+		return 1
+	}
+	return r.origins.hops(nodeOf(address))
+}

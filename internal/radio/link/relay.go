@@ -3,6 +3,8 @@ package link
 import (
 	"net/netip"
 
+	"github.com/pion/rtcp"
+
 	"fad/internal/alarm"
 	"fad/internal/keyed"
 	"fad/internal/radio/driver"
@@ -81,8 +83,12 @@ func (l *Link) PassOn(d driver.Datagram) {
 	if r == nil || r.relay == nil {
 		return
 	}
-	hasSequence := d.Kind == keyed.Voice || l.ID.Kind() == driver.Reports || l.HasKeys()
-	r.relay.Pass(r.set.driver.Now(), relay.Packet{Lane: laneOf(d.Port), Origin: d.From.Addr(), Bytes: d.Bytes, MayRepeat: !hasSequence, Way: d.Way})
+	// A sender report has its time in it. Another maker's receiver reports may all be alike.
+	isSenderReport := len(d.Bytes) > 1 && rtcp.PacketType(d.Bytes[1]) == rtcp.TypeSenderReport
+	isUnique := d.Kind == keyed.Voice || l.ID.Kind() == driver.Reports && isSenderReport || l.HasKeys()
+	r.relay.Pass(r.set.driver.Now(), relay.Packet{
+		Lane: laneOf(d.Port), Origin: d.From.Addr(), Bytes: d.Bytes, MayRepeat: !isUnique, Way: d.Way, Age: d.Age,
+	})
 	r.sendCopies()
 }
 
