@@ -3,7 +3,6 @@ package config
 import (
 	"cmp"
 	"net/netip"
-	"slices"
 
 	"fad/internal/settings"
 )
@@ -27,7 +26,8 @@ func (c *Config) checkRelay(p settings.Place) {
 			at.Key("relay").Errorf(`needs the group's multicast address: add address = "239.255.70.1"`)
 		default:
 			if obstacle := c.obstacleToRelay(g); obstacle != "" {
-				at.Key("relay").Errorf("needs port %d, which %s: give every radio of the group the same other relay_port", g.RelayPort(), obstacle)
+				at.Key("relay").Errorf("needs port %d, which %s: give every radio of the group the same other relay_port",
+					cmp.Or(int(g.relayPort), int(g.FloorPort)+1), obstacle)
 			}
 		}
 	}
@@ -36,12 +36,14 @@ func (c *Config) checkRelay(p settings.Place) {
 // obstacleToRelay is empty if the port is free.
 func (c *Config) obstacleToRelay(g *Group) string {
 	port := g.RelayPort()
-	hasIt := func(other Group) bool {
-		isOthersRelay := other.Name != g.Name && other.RelayPort() == port
-		return other.Address == g.Address && (isOthersRelay || other.MediaPort+1 == port)
-	}
-	if owner := slices.IndexFunc(c.Groups, hasIt); owner >= 0 {
-		return "group " + c.Groups[owner].Name + " uses"
+	for _, other := range c.Groups {
+		switch {
+		case other.Address != g.Address || port == 0:
+		case other.Name != g.Name && other.RelayPort() == port:
+			return "group " + other.Name + " uses for its relay"
+		case other.MediaPort+1 == port:
+			return "group " + other.Name + " uses for presence (media_port + 1)"
+		}
 	}
 	return c.obstacleTo(netip.AddrPortFrom(g.Address, port))
 }
