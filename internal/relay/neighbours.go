@@ -19,7 +19,7 @@ const (
 	newsSpread = 60 * time.Millisecond
 	newsShare  = 40 * time.Millisecond
 
-	// A link that has lost no hello of late is gone with the first that is missing. Any other may miss so many.
+	// A link is gone when so many hellos in a row are missing.
 	missesOfLossyLink = 4
 	// A radio that does not relay sends no hellos, and perhaps nothing but its talk.
 	strangerMemory = 20 * time.Second
@@ -32,6 +32,9 @@ type neighbour struct {
 	node    node
 	heardAt time.Duration // its last hello, if it relays
 	isGone  bool
+	// isLate says that a clean link has missed a hello. The radio may have moved, so the link counts as weak at once.
+	// It may as well be a first loss, so copies still pass over it.
+	isLate bool
 
 	relays bool
 	said   hello
@@ -54,13 +57,18 @@ func (r *linkRecord) note(missed int) {
 func (r linkRecord) isWeak() bool { return bits.OnesCount16(uint16(r)) >= 10 }
 
 func (n *neighbour) goneAt() time.Duration {
-	switch {
-	case !n.relays:
+	if !n.relays {
 		return n.heardAt + strangerMemory
-	case n.record == 0:
-		return n.heardAt + n.said.interval + helloMargin
 	}
 	return n.heardAt + missesOfLossyLink*n.said.interval + helloMargin
+}
+
+// changesAt is when the neighbour becomes late or gone, unless it is heard.
+func (n *neighbour) changesAt() time.Duration {
+	if n.relays && n.record == 0 && !n.isLate {
+		return n.heardAt + n.said.interval + helloMargin
+	}
+	return n.goneAt()
 }
 
 // neighbours is who hears whom near this radio.
@@ -154,11 +162,11 @@ func lists(h hello, n node) bool {
 }
 
 func (t *neighbours) renew(now time.Duration, n *neighbour) {
-	if n.isGone {
+	if n.isGone || n.isLate {
 		t.noteChange(now)
 	}
-	n.heardAt, n.isGone = now, false
-	t.reviewAt = min(t.reviewAt, n.goneAt())
+	n.heardAt, n.isGone, n.isLate = now, false, false
+	t.reviewAt = min(t.reviewAt, n.changesAt())
 }
 
 func (t *neighbours) noteChange(now time.Duration) {
@@ -179,8 +187,11 @@ func (t *neighbours) review(now time.Duration) {
 		case now >= n.goneAt():
 			n.isGone = true
 			t.noteChange(now)
+		case now >= n.changesAt():
+			n.isLate, t.reviewAt = true, min(t.reviewAt, n.goneAt())
+			t.noteChange(now)
 		default:
-			t.reviewAt = min(t.reviewAt, n.goneAt())
+			t.reviewAt = min(t.reviewAt, n.changesAt())
 		}
 	}
 }
@@ -194,7 +205,7 @@ func (t *neighbours) nextHello(now time.Duration) (h hello, isDue bool) {
 	}
 	for _, n := range t.all {
 		if !n.isGone {
-			h.hears = append(h.hears, heard{n.node, n.relays, n.record.isWeak()})
+			h.hears = append(h.hears, heard{n.node, n.relays, n.isLate || n.record.isWeak()})
 		}
 	}
 	t.sequence++
