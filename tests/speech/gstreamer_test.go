@@ -15,7 +15,7 @@ import (
 // GStreamer decodes with libopus.
 func TestCopiesChangeNothingForAnotherDecoder(t *testing.T) {
 	rig.NeedTools(t, "gst-launch-1.0")
-	e := newExchange(row{}, 0)
+	e := newExchange(t, row{}, 0)
 	e.say(recording(t, "man"))
 	decode := func(loss repair.Loss) (sound []byte, octets int) {
 		var stream []byte // as RFC 4571 frames RTP

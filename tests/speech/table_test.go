@@ -15,12 +15,15 @@ import (
 type row struct {
 	name       string
 	air        air
+	relays     int // in a chain between the talker and the listener
+	isKeyed    bool
 	settings   func(*recorder.Settings)
 	microphone func(said sound, random *rand.Rand) sound // what it makes of the speech
 
 	leastScore   float64
 	longestDelay time.Duration
-	setsLevel    bool // to between -28 and -14 dBFS
+	mostFrames   float64 // on the air, for each that is spoken
+	setsLevel    bool    // to between -28 and -14 dBFS
 }
 
 var (
@@ -38,6 +41,8 @@ var table = []row{
 	{name: "loss=10%,fades=60ms", air: air{loss: 0.1, fade: 60 * ms}},
 	{name: "loss=25%,fades=150ms", air: air{loss: 0.25, fade: 150 * ms}},
 	{name: "loss=40%,bitrate=12000", air: randomLoss, settings: func(s *recorder.Settings) { s.Bitrate = 12000 }},
+	{name: "hops=5", relays: 4, leastScore: 0.93, longestDelay: 150 * ms, mostFrames: 6.5},
+	{name: "hops=5,keyed,loss=10%", relays: 4, isKeyed: true, air: air{loss: 0.1}, leastScore: 0.90, mostFrames: 11},
 	{name: "frame=40ms", settings: frameOf(40 * ms), leastScore: 0.93},
 	{name: "frame=60ms", settings: frameOf(60 * ms), leastScore: 0.93},
 	{name: "frame=40ms,loss=40%", air: randomLoss, settings: frameOf(40 * ms)},
@@ -78,14 +83,14 @@ func withRumble(said sound, random *rand.Rand) sound {
 	return captured
 }
 
-type figures struct{ score, delayMs, octets, levelDB float64 }
+type figures struct{ score, delayMs, octets, frames, levelDB float64 }
 
 // breath is from the press to the first word, so that the delay is the voice's own and not the wait for the floor.
 const breath = 300 * ms
 
 // measure scores one burst, after another in which to learn. The seed also chooses who speaks in which.
 func (c row) measure(t testing.TB, seed uint64) figures {
-	e, voices := newExchange(c, seed), [2]string{"man", "woman"}
+	e, voices := newExchange(t, c, seed), [2]string{"man", "woman"}
 	var said, heard sound
 	for burst := range uint64(2) {
 		said = append(make(sound, opus.Samples(breath)), recording(t, voices[(seed+burst)%2])...)
@@ -99,13 +104,15 @@ func (c row) measure(t testing.TB, seed uint64) figures {
 	const halfStep = delayStep * time.Second / analysisRate / 2
 	heard = append(make(sound, opus.Samples(time.Duration(seed/2%2)*halfStep)), heard...)
 	score, delay := estoi(said, heard)
-	return figures{score, float64(delay) / float64(ms), e.octetsPerPacket(), 20 * math.Log10(heard[:len(said)].rms())}
+	return figures{score, float64(delay) / float64(ms), e.octetsPerPacket(), e.framesPerPacket(), 20 * math.Log10(heard[:len(said)].rms())}
 }
 
 func mean(runs []figures) (m figures) {
 	count := float64(len(runs))
 	for _, f := range runs {
-		m = figures{m.score + f.score/count, m.delayMs + f.delayMs/count, m.octets + f.octets/count, m.levelDB + f.levelDB/count}
+		m = figures{
+			m.score + f.score/count, m.delayMs + f.delayMs/count, m.octets + f.octets/count, m.frames + f.frames/count, m.levelDB + f.levelDB/count,
+		}
 	}
 	return m
 }
@@ -122,7 +129,7 @@ func BenchmarkUnderstood(b *testing.B) {
 			m := mean(runs)
 			for unit, value := range map[string]float64{
 				"ESTOI": m.score, "ESTOI-worst": worst.score, "ms-delay": m.delayMs, "ms-delay-worst": worst.delayMs,
-				"octets/packet": m.octets, "dBFS": m.levelDB, "ns/op": 0,
+				"octets/packet": m.octets, "frames/packet": m.frames, "dBFS": m.levelDB, "ns/op": 0,
 			} {
 				b.ReportMetric(value, unit)
 			}
@@ -140,7 +147,8 @@ func TestTargets(t *testing.T) {
 			m := mean([]figures{c.measure(t, 0), c.measure(t, 1), c.measure(t, 2), c.measure(t, 3)})
 			isLate := c.longestDelay > 0 && m.delayMs > float64(c.longestDelay/ms)
 			hasWrongLevel := c.setsLevel && (m.levelDB < -28 || m.levelDB > -14)
-			if m.score < c.leastScore || isLate || hasWrongLevel {
+			isCostly := c.mostFrames > 0 && m.frames > c.mostFrames
+			if m.score < c.leastScore || isLate || isCostly || hasWrongLevel {
 				t.Errorf("got %+v, want %.2f within %v", m, c.leastScore, c.longestDelay)
 			}
 		})

@@ -1,9 +1,12 @@
 package speech
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"net/netip"
+	"path/filepath"
+	"testing"
 	"time"
 
 	"fad/arbiter/wire"
@@ -42,6 +45,7 @@ type exchange struct {
 	recorder *recorder.Recorder
 	speaker  *speaker.Speaker
 	packets  [][]byte // of the talker's last burst
+	frames   int      // that all radios have sent since it began
 }
 
 type fade struct {
@@ -49,7 +53,7 @@ type fade struct {
 	until time.Duration
 }
 
-func newExchange(c row, seed uint64) *exchange {
+func newExchange(t testing.TB, c row, seed uint64) *exchange {
 	settings := recorder.Settings{PayloadType: 96, Bitrate: 24000, Frame: 20 * ms}
 	if c.settings != nil {
 		c.settings(&settings)
@@ -63,16 +67,32 @@ func newExchange(c row, seed uint64) *exchange {
 			arrive(airDelay)
 		}
 	}
+	e.OnPacket = func(sim.Packet) { e.frames++ }
 	e.talker = e.addRadio("talker")
 	e.talker.Config.Voice.Frame = settings.Frame
 	e.talker.OnEffect = e.watchTalker
+	for i := range c.relays {
+		e.addRadio(fmt.Sprint("relay", i))
+	}
 	e.addRadio("listener").OnEffect = func(effect driver.Effect) {
 		if play, isVoice := effect.(*driver.Play); isVoice {
 			e.speaker.Add(e.Now(), play.Heard)
 		}
 	}
+	var keys []keyed.Key
+	if c.isKeyed {
+		key, err := keyed.Generate(filepath.Join(t.TempDir(), "group.key"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		keys = append(keys, key)
+	}
 	var sides [][]*sim.Radio
 	for i, r := range e.Radios {
+		if c.relays > 0 {
+			r.Group().RelayPort = r.Group().FloorPort + 1
+		}
+		r.Group().Keys = keys
 		r.Boot(wire.SSRC(e.random.Uint32()))
 		sides = append(sides, e.Radios[max(i-1, 0):i+1])
 	}
@@ -128,7 +148,7 @@ func (e *exchange) watchTalker(effect driver.Effect) {
 
 // say holds the button for just as long as the sound lasts, and returns what was played from the press on.
 func (e *exchange) say(said sound) (heard sound) {
-	e.packets = nil
+	e.packets, e.frames = nil, 0
 	samples := make([]int16, opus.Samples(piece))
 	e.talker.SetButton("button", true)
 	for len(heard) < len(said)+voice.SampleRate {
@@ -164,3 +184,6 @@ func (e *exchange) octetsPerPacket() float64 {
 	}
 	return float64(octets) / float64(len(e.packets))
 }
+
+// framesPerPacket is all that was on the air, upkeep included, for each packet of the last burst.
+func (e *exchange) framesPerPacket() float64 { return float64(e.frames) / float64(len(e.packets)) }
