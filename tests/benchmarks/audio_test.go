@@ -76,7 +76,7 @@ func BenchmarkRequestToAnswerWhileEncoding(b *testing.B) {
 	plain := startEndlessTalker(b, rig.Fad)
 	encoding := rig.StartHandset(b, rig.Setup{Name: "encoding", Address: rig.NewGroup(), Top: rig.EndlessTalk})
 	encoding.Begin(rig.Pitches[0], rig.AllTheTime)
-	times := race(askTalker(b, plain), askTalker(b, encoding.Radio))
+	times := usualPace.race(askTalker(b, plain), askTalker(b, encoding.Radio))
 	if encoding.Status().Counters.VoiceSent < 100 {
 		b.Fatalf("the radio has hardly encoded: %+v", encoding.Status())
 	}

@@ -37,6 +37,14 @@ func junk(t testing.TB, recorded []byte) (shots []shot) {
 	return shots
 }
 
+// relayJunk adds a copy of each packet from an ever new origin, and noise that begins as a hello does.
+func relayJunk(shots []shot) (mixed []shot) {
+	for i, s := range shots {
+		mixed = append(mixed, s, copyOf(s, [4]byte{127, 254, byte(i >> 8), byte(i)}), shot{copyPort, append([]byte{'H'}, s.packet...)})
+	}
+	return mixed
+}
+
 // flood sends 20,000 packets a second until the time is up, and then gives the rate that it reached.
 func flood(p *rig.Probe, to func(port uint16) netip.AddrPort, shots []shot, length time.Duration) <-chan float64 {
 	rate := make(chan float64, 1)
@@ -54,7 +62,8 @@ func flood(p *rig.Probe, to func(port uint16) netip.AddrPort, shots []shot, leng
 
 // BenchmarkFlood has a talker answer a second radio, and let go, again and again under a flood.
 func BenchmarkFlood(b *testing.B) {
-	for name, group := range map[string]string{"plain": "", "keyed": rig.KeyedWith(rig.NewKey(b))} {
+	key := rig.KeyedWith(rig.NewKey(b))
+	for name, group := range map[string]string{"plain": "", "keyed": key, "relay": withRelay, "relay,keyed": withRelay + key} {
 		b.Run(name, func(b *testing.B) {
 			address := rig.NewGroup()
 			talker, asker := rig.StartRadio(b, rig.Setup{Name: "a", Address: address, Group: group}), rig.StartRadio(b, rig.Setup{Name: "b", Address: address, Group: group})
@@ -63,9 +72,14 @@ func BenchmarkFlood(b *testing.B) {
 			talker.Talk()
 			listener.Await(func(datagram []byte) bool { recorded = slices.Clone(datagram); return true })
 			asker.Queue()
-			rate := flood(rig.NewProbe(b, rig.FreeEndpoint()), talker.Port, junk(b, recorded), 30*time.Second)
+			shots, far := junk(b, recorded), farNeighbour{Probe: rig.NewProbe(b, rig.FreeEndpoint())}
+			if strings.Contains(group, withRelay) {
+				shots = relayJunk(shots)
+			}
+			rate := flood(rig.NewProbe(b, rig.FreeEndpoint()), talker.Port, shots, 30*time.Second)
 			var answers, mutes timings
 			for ; len(rate) == 0; time.Sleep(time.Second) {
+				far.sayHello(talker)
 				began := time.Now()
 				if talker.Do("release"); talker.Status().Mic {
 					b.Fatal("open after the release")
@@ -80,6 +94,7 @@ func BenchmarkFlood(b *testing.B) {
 			}
 			b.ReportMetric(0, "ns/op")
 			b.ReportMetric(<-rate, "packets/s")
+			b.ReportMetric(float64(talker.Status().Counters.Relayed), "relayed")
 			b.ReportMetric(max(talker.PeakMiB(), asker.PeakMiB()), "peak-MiB")
 			b.ReportMetric(slices.Max(answers).Seconds()*1000, "worst-answer-ms")
 			b.ReportMetric(slices.Max(mutes).Seconds()*1000, "worst-mute-ms")

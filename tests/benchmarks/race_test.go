@@ -42,13 +42,21 @@ type timings []time.Duration
 
 func (ts timings) at(percentile int) float64 { return float64(ts[len(ts)*percentile/100]) }
 
+// pace is how often each trip is made, and the pause before it.
+type pace struct {
+	rounds int
+	pause  time.Duration
+}
+
+var usualPace = pace{10000, 200 * time.Microsecond}
+
 // race times trips in turns, so that all meet the same noise. Between trips the other process goes to sleep, as in real use.
-func race(trips ...func()) []timings {
-	const rounds = 10000
+func (p pace) race(trips ...func()) []timings {
+	pause := unix.NsecToTimespec(p.pause.Nanoseconds())
 	all := make([]timings, len(trips))
-	for range rounds {
+	for range p.rounds {
 		for i, trip := range trips {
-			_ = unix.Nanosleep(&unix.Timespec{Nsec: 200e3}, nil)
+			_ = unix.Nanosleep(&pause, nil)
 			began := time.Now()
 			trip()
 			all[i] = append(all[i], time.Since(began))
@@ -61,8 +69,10 @@ func race(trips ...func()) []timings {
 }
 
 // compare reports how much longer a trip takes than its yardstick.
-func compare(b *testing.B, yardstick, trip func()) {
-	times := race(yardstick, trip)
+func compare(b *testing.B, yardstick, trip func()) { report(b, usualPace.race(yardstick, trip)) }
+
+// report takes the yardstick's times first.
+func report(b *testing.B, times []timings) {
 	b.ReportMetric(0, "ns/op")
 	b.ReportMetric(times[0].at(50)/1e3, "yardstick-µs")
 	b.ReportMetric(times[1].at(50)/times[0].at(50), "×median")

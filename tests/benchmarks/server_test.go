@@ -55,7 +55,7 @@ func BenchmarkServer(b *testing.B) {
 	small, large := startFleet(b, 100), startFleet(b, 1000)
 	time.Sleep(time.Second)
 	smallBefore, largeBefore := small.CPUSeconds(), large.CPUSeconds()
-	times := race(startEcho(b, large.ask), large.request, large.release, small.request, small.release)
+	times := usualPace.race(startEcho(b, large.ask), large.request, large.release, small.request, small.release)
 	b.ReportMetric(0, "ns/op")
 	b.ReportMetric(times[0].at(50)/1e3, "yardstick-µs")
 	b.ReportMetric(times[1].at(50)/times[0].at(50), "×median")
