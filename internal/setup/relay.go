@@ -8,7 +8,7 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// chooseRelay comes last, and takes its default for a script whose answers end before it.
+// chooseRelay takes its default for a script whose answers end before it.
 func (s *session) chooseRelay() (err error) {
 	if s.Relay.Present {
 		s.plan.relays = s.Relay.Value

@@ -5,7 +5,6 @@ package setup
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -118,5 +117,9 @@ func (s *session) sayWhatIsNext() {
 		s.say("\nEach other radio of the group needs a copy of %s.", s.plan.key.path)
 		keyFlag = " --key " + filepath.Base(s.plan.key.path)
 	}
-	fmt.Fprintf(s.out, "On each other radio, run: fad setup --address %v%s\n", s.plan.address, keyFlag)
+	relayFlag := ""
+	if s.plan.relays {
+		relayFlag = " --relay"
+	}
+	s.say("On each other radio, run: fad setup --address %v%s%s", s.plan.address, keyFlag, relayFlag)
 }

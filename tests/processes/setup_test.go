@@ -90,6 +90,23 @@ func TestSetupGivesClonesDifferentIDsAndTheServiceAReadableConfig(t *testing.T) 
 	}
 }
 
+func TestSetupOffersRelaying(t *testing.T) {
+	t.Parallel()
+	r := newSetupRig(rig.NewLab(t))
+	for _, c := range []struct{ answers, flags, said, config string }{
+		{"y\n", "", "Relay for other radios? [y/N]", "relay = true"},
+		{"\n", "", "Relay for other radios? [y/N]", "relay = false"},
+		{"", "--yes", "", "relay = false"},
+		{"", "--relay", "fad setup --address 239.255.70.1 --relay", "relay = true"},
+		{"y\n", "--relay=false", "", "relay = false"},
+	} {
+		const allElse = "--overwrite --interface air --user sip:a --address 239.255.70.1 --button none --key none "
+		said, checked := r.succeed(c.answers, strings.Fields(allElse+c.flags)...)
+		rig.WantInOrder(t, said, c.said)
+		rig.WantInOrder(t, checked, c.config)
+	}
+}
+
 func TestSetupTakesButtonsFromFlags(t *testing.T) {
 	t.Parallel()
 	r := newSetupRig(rig.NewLab(t))
