@@ -5,6 +5,7 @@
 package arbiter
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -60,7 +61,7 @@ func (a *Arbiter) Step(now time.Duration, in Input) []Effect {
 	case Leave:
 		a.leave()
 	case Press:
-		a.press(in.Neighbours)
+		a.press(*cmp.Or(in.Neighbours, new([]wire.SSRC)))
 	case Release:
 		a.release()
 	case Withdraw:

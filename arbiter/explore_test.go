@@ -116,7 +116,7 @@ func (w *trio) lossy(length time.Duration) {
 }
 
 func (w *trio) toggle(i int) {
-	w.step(i, Input{Kind: map[bool]InputKind{false: Press, true: Release}[w.radios[i].button], Neighbours: w.neighbours[i]}, 0)
+	w.step(i, Input{Kind: map[bool]InputKind{false: Press, true: Release}[w.radios[i].button], Neighbours: &w.neighbours[i]}, 0)
 }
 
 // fault loses what is still on its way, and says what a clean channel then fails to mend.

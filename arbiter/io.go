@@ -14,7 +14,8 @@ type Input struct {
 	Call    queue.CallType // with SetCall, SetCallType, StartOriginating and StartTerminating
 
 	// With Press: every radio in range, if all are known. A free floor is taken once each has said that it is clear.
-	Neighbours []wire.SSRC
+	// It is a pointer so that Inputs can be compared.
+	Neighbours *[]wire.SSRC
 
 	// With StartOriginating and StartTerminating:
 	Originator wire.UserID // makes the call a broadcast, in which this user alone talks

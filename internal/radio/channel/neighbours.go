@@ -9,7 +9,7 @@ func (f *Floor) withNeighbours(in arbiter.Input) arbiter.Input {
 	case in.Kind == arbiter.Join, in.Kind == arbiter.Resume:
 		f.listensSince = now
 	case in.Kind == arbiter.Press && f.Roster != nil:
-		in.Neighbours = f.Roster.Neighbours(now, f.listensSince)
+		in.Neighbours = new(f.Roster.Neighbours(now, f.listensSince))
 	}
 	return in
 }
