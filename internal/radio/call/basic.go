@@ -88,7 +88,7 @@ func (g *Group) stepBasic(event basicEvent, heard *announced) {
 	case !probing && !inCall && event == betterCallHeard && !isStrict && heard.isUrgent(): // a call for help never rings
 		g.joinCall(heard)
 		g.acceptIfAsked(heard)
-	case idle && event == betterCallHeard && g.config.MustAnswer: // .3.3 step 8
+	case idle && event == betterCallHeard && g.ringsFirst(): // .3.3 step 8
 		g.ringFor(heard)
 	case idle && event == betterCallHeard: // .3.3 step 9
 		g.joinCall(heard)

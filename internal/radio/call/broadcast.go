@@ -89,7 +89,7 @@ func (g *Group) stepBroadcast(event broadcastEvent, heard *announced) {
 		g.notify(BroadcastStarted, g.config.User, "")
 	case !speaking && event == newBroadcastHeard: // .2
 		*b = broadcastCall{session: g.newSession(heard.CallID, heard.Originator, heard.media)}
-		if g.config.MustAnswer {
+		if g.ringsFirst() {
 			b.state, b.tfb3 = b3Ringing, g.after(g.config.Timers.TFB3)
 			g.ring()
 		} else {

@@ -165,6 +165,7 @@ func (g *Group) begin(now time.Duration) {
 
 // finish holds the call's type against the user's switch, since any event may have moved either.
 func (g *Group) finish() []Effect {
+	g.answerForUserInNeed()
 	g.followSwitch()
 	g.tellMissedHelp()
 	return g.effects

@@ -33,10 +33,32 @@ func (g *Group) Answer(now time.Duration) ([]Effect, error) {
 	return g.finish(), nil
 }
 
+// mustHearAnswer reports whether the user calls for help. Such a user may be unable to touch the radio again, so nothing
+// rings, and nothing can be left.
+func (g *Group) mustHearAnswer() bool {
+	callsForHelp := g.wanted() != queue.Normal || g.alert.state == e2Emergency
+	return callsForHelp && !g.config.IsStrict
+}
+
+func (g *Group) ringsFirst() bool { return g.config.MustAnswer && !g.mustHearAnswer() }
+
+// answerForUserInNeed joins what rang, or was left, before the user called for help.
+func (g *Group) answerForUserInNeed() {
+	if !g.mustHearAnswer() {
+		return
+	}
+	if g.basic.hasUnjoined() {
+		g.stepBasic(userAnswers, nil)
+	}
+	g.stepBroadcast(userAnswersBroadcast, nil)
+}
+
 // HangUp refuses what rings, or else leaves the broadcast or the call.
 func (g *Group) HangUp(now time.Duration) ([]Effect, error) {
 	g.begin(now)
 	switch {
+	case g.mustHearAnswer() && g.broadcast.state != b2Speaking:
+		return nil, errors.New("this user calls for help, and cannot leave a call until that has ended")
 	case g.basic.state == s4Ringing:
 		g.stepBasic(userHangsUp, nil)
 	case g.broadcast.state == b3Ringing, g.broadcast.state == b2Listening:
@@ -58,8 +80,8 @@ func (g *Group) HangUpEndsTalk() bool {
 	if _, rings := g.Ringing(); rings || g.broadcast.state == b2Listening {
 		return false
 	}
-	leavesCall := g.basic.isEstablished() && !g.mustStay()
-	return leavesCall || g.broadcast.state == b2Speaking || g.basic.state == s2Probing
+	leavesCall := g.basic.state == s2Probing || g.basic.isEstablished() && !g.mustStay()
+	return g.broadcast.state == b2Speaking || leavesCall && !g.mustHearAnswer()
 }
 
 func (g *Group) mustStay() bool {

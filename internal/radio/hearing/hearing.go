@@ -69,7 +69,11 @@ func (s *Source) urgency() queue.CallType {
 	return s.Call
 }
 
-func (s *Source) isWanted() bool { return !s.Channel.IsUnanswered || s.urgency() != queue.Normal }
+// isWanted is always true of a server's floor, where no call rings.
+func (s *Source) isWanted() bool {
+	isLeftOut := s.Channel.IsUnanswered && s.Link.IsMulticast()
+	return !isLeftOut || s.urgency() != queue.Normal
+}
 
 // talker is one whom a floor would have played.
 type talker struct {
