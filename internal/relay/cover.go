@@ -84,7 +84,8 @@ func (t *neighbours) currentCover() *cover {
 // noteLink takes a link to work both ways only where the far end's own list is not known.
 func (c *cover) noteLink(lister int, entry heard, listers int) {
 	place := c.placeOf(entry.node)
-	if place < 0 || entry.isWeak {
+	isStray := place < listers && !entry.relays // the lister has had a packet of this radio, and none of its hellos
+	if place < 0 || entry.isWeak || isStray {
 		return
 	}
 	c.known[place].heardBy.add(lister)

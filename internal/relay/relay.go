@@ -217,7 +217,7 @@ func (r *Relay) Deadline() alarm.Alarm {
 
 // Hops is how far away the radio at an address was when it was last heard: 1 for a neighbour, or if it is not known.
 func (r *Relay) Hops(address netip.Addr) int {
-	if n := r.neighbours.find(nodeOf(address)); n != nil && !n.isGone {
+	if n := r.neighbours.find(nodeOf(address)); n != nil && n.relays && !n.isGone {
 		return 1
 	}
 	return r.origins.hops(nodeOf(address))

@@ -61,6 +61,14 @@ func TestTwoRelaysWithOneAddressDoNotDoubleAMessage(t *testing.T) {
 	}
 }
 
+func TestOneStrayPacketDoesNotStopTheRelay(t *testing.T) {
+	a := newAir(t, 1, 3, chain)
+	a.wait(settled)
+	a.stations[2].Pass(a.now, numbered(0, 1))
+	a.wait(time.Second)
+	a.wantHeardByAll(0, a.talk(0, 5))
+}
+
 func TestANeighbourIsOneHopAwayWhicheverWayItsLastPacketCame(t *testing.T) {
 	a := newAir(t, 1, 3, chain)
 	a.wait(settled)
