@@ -43,6 +43,7 @@ const (
 	copies       feature = "copies of voice"
 	ringing      feature = "calls that ring"
 	strict       feature = "strict radios"
+	relays       feature = "relays"
 )
 
 // chances says in how many runs of 100 each feature is.
@@ -52,7 +53,7 @@ var chances = []struct {
 }{
 	{talk, 100}, {buttons, 35}, {groups, 60}, {groupCalls, 40}, {otherMakers, 15}, {privateCalls, 45}, {emergencies, 30},
 	{alerts, 35}, {server, 45}, {blips, 30}, {badAir, 25}, {stalls, 25}, {reloads, 25}, {restarts, 30}, {keys, 10},
-	{copies, 20}, {ringing, 20}, {strict, 20},
+	{copies, 20}, {ringing, 20}, {strict, 20}, {relays, 25},
 }
 
 // Timers are short, so that a short run meets their ends.
@@ -88,6 +89,8 @@ type crew struct {
 	helpIn  map[audience]bool // somebody has called for help there
 	floorAt map[claim]time.Duration
 
+	originals map[string]original // by their audience and their bytes
+
 	judged     map[check]int
 	breaches   map[check]*breach
 	keepsStory bool
@@ -118,6 +121,9 @@ func newCrew(seed uint64) *crew {
 	}
 	c.addServer()
 	c.addUsers()
+	if c.has(relays) {
+		c.addRelays()
+	}
 	air := rand.New(rand.NewPCG(seed, 1))
 	c.Medium = func(p sim.Packet, to *sim.Radio, arrive func(time.Duration)) {
 		if to != p.From && !c.deaf[to] && air.Float64() >= c.loss {

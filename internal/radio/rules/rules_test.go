@@ -33,11 +33,13 @@ const (
 	alertStays    check = "an alert stays on the air"
 	alertLocates  check = "an alert has the last location"
 	alertEnds     check = "an alert ends where it was raised"
+	relaysTruly   check = "a relay passes on only its group's fresh packets"
 	isDrivable    check = "messages fit and deadlines lie ahead"
 )
 
 var checks = []check{
 	needsButton, needsFloor, copiesOwn, isFresh, keepsAudience, keepsTalkTime, isTold, helpIsHeard, alertStays, alertLocates, alertEnds, isDrivable,
+	relaysTruly,
 }
 
 // A breach is the first time in a run that a check has failed.

@@ -52,6 +52,7 @@ var scenes = map[feature][]func(*scene){
 	reloads:      {(*scene).reload},
 	ringing:      {(*scene).answer, (*scene).answer, (*scene).hangUp, (*scene).broadcast},
 	strict:       {(*scene).answer, (*scene).hangUp, (*scene).broadcast},
+	relays:       {(*scene).lineUp, (*scene).talk},
 	restarts:     {(*scene).restart},
 }
 
@@ -289,7 +290,7 @@ func (s *scene) linkBlips() {
 var errSocket = errors.New("the port is in use")
 
 func (s *scene) socketFails() {
-	link := driver.Link(s.random.IntN(int(driver.Reports) + 1))
+	link := driver.Link(s.random.IntN(int(driver.Copies) + 1))
 	if link.IsMulticast() {
 		link = link.InGroup(s.random.IntN(2))
 	}
@@ -327,6 +328,7 @@ var edits = []struct {
 	{"with ops alone", func(cfg *radio.Config) { cfg.Groups = cfg.Groups[:1] }},
 	{"with no group_id in ops", func(cfg *radio.Config) { cfg.Groups[0].Calls.ID = "" }},
 	{"with another priority in ops", func(cfg *radio.Config) { cfg.Groups[0].Floor.Priority++ }},
+	{"with no relay in ops", func(cfg *radio.Config) { cfg.Groups[0].RelayPort = 0 }},
 	{"with another TTL", func(cfg *radio.Config) { cfg.Network.TTL++ }},
 	{"with no private calls", func(cfg *radio.Config) { cfg.Private.Enabled = false }},
 	{"with another private port", func(cfg *radio.Config) { cfg.Private.MediaPort += 100 }},

@@ -40,6 +40,11 @@ type claim struct {
 // watch reads a packet as it leaves, whether or not the link then takes it.
 func (u *user) watch(s *driver.Send) {
 	to, scope := u.destination(s)
+	if s.Link.Kind() == driver.Copies {
+		u.watchRelay(to, s.Bytes)
+		return
+	}
+	u.noteOriginal(to, s)
 	contents := u.crew.open(s, scope)
 	switch kind := s.Link.Kind(); {
 	case kind == driver.Reports:
