@@ -5,7 +5,9 @@ import (
 	"time"
 
 	"fad/arbiter/wire"
+	"fad/internal/event"
 	"fad/internal/radio"
+	"fad/internal/radio/call"
 	"fad/internal/radio/driver"
 	"fad/internal/sim"
 	"fad/queue"
@@ -67,6 +69,23 @@ func TestNothingRingsForAUserWhoCallsForHelp(t *testing.T) {
 					t.Errorf("%d of 100 frames of the answer were played", played)
 				}
 			})
+		}
+	}
+}
+
+func TestAPrivateCallForHelpDoesNotSoundLikeAnother(t *testing.T) {
+	for _, isManual := range []bool{false, true} {
+		for urgency, want := range map[queue.CallType]bool{queue.Normal: false, queue.Emergency: true} {
+			g, a, b, _ := privateTrio(t)
+			a.SetCall(urgency)
+			g.callPrivately(a, b, isManual)
+			cues := g.cuesSince(b, 0)
+			if last := cues[len(cues)-1].Kind; (last == event.Kind(call.PrivateEmergency)) != want {
+				t.Errorf("the last cue for a call of type %v is %s; manual: %t", urgency, last, isManual)
+			}
+			if g.hasCue(a, 0, event.Kind(call.PrivateEmergency)) {
+				t.Error("the caller is told of its own emergency")
+			}
 		}
 	}
 }

@@ -54,7 +54,15 @@ func (c *privateCall) answerRinging(in privateInput) {
 
 func (c *privateCall) tellRinging(privateInput) {
 	c.owner.emit(Notice{Kind: PrivateRinging, User: c.peer, Location: c.location})
+	c.tellOfPeersEmergency()
 	c.start(privateRingTimer, ringInterval)
+}
+
+// tellOfPeersEmergency keeps a call for help from sounding like any other call.
+func (c *privateCall) tellOfPeersEmergency() {
+	if c.isEmergency() && c.changer == c.peer {
+		c.owner.emit(Notice{Kind: PrivateEmergency, User: c.peer, Location: c.location})
+	}
 }
 
 func (c *privateCall) accept(in privateInput) {
@@ -120,6 +128,7 @@ func (c *privateCall) connect(in privateInput) {
 	c.restartHangTime(in)
 	c.owner.serial++
 	c.owner.emit(Notice{Kind: PrivateConnected, User: c.peer, Location: c.location})
+	c.tellOfPeersEmergency()
 }
 
 func (c *privateCall) restartHangTime(privateInput) {
