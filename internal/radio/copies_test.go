@@ -121,3 +121,44 @@ func TestAPrivateCallHasCopiesOnceItsPeersVoiceWasLost(t *testing.T) {
 		t.Errorf("the caller sends %d copies, and its peer %d", first, answer)
 	}
 }
+
+// The microphone's first frame of a press, which has the marker, may never leave: it can be stale, or pushed out.
+func TestAPressThatJoinsABurstHasNoCopiesOfTheLast(t *testing.T) {
+	g := newRig(t)
+	a := g.radio("a", withOwnVoice, withLeadIn)
+	g.loseVoiceTo(g.radio("b", withOwnVoice))
+	g.wait(10 * time.Second)
+	for _, words := range []string{"\x48first", "\x48second"} {
+		a.SetButton("button", true)
+		for range 200 {
+			g.wait(sim.VoiceFrame)
+			now := g.Now()
+			deliver(a, voice.Spoken{RTP: voiceOf(0, uint16(now/sim.VoiceFrame), words), From: now - sim.VoiceFrame, To: now})
+		}
+		a.SetButton("button", false)
+		g.wait(2 * sim.VoiceFrame)
+	}
+	sent := g.sentTo(driver.Mesh, a)
+	if last := string(sent[len(sent)-1].Bytes); g.count(a, event.Mic) != 1 || strings.Count(last, "second") < 2 {
+		t.Fatalf("the presses are not one burst with copies: it ends with %q", last)
+	}
+	for _, p := range sent {
+		if text := string(p.Bytes); strings.Contains(text, "first") && strings.Contains(text, "second") {
+			t.Fatalf("the packet %q has both presses", text)
+		}
+	}
+}
+
+// The encoder puts a rough copy of each frame into the next, and the order to start afresh may reach it late.
+func TestNoFrameOfAnEarlierRecordingLeaves(t *testing.T) {
+	g := newRig(t)
+	a := g.radio("a", withMicrophone)
+	g.talk(a)
+	frame := spokenUntil(g.Now())
+	frame.SinceStart = time.Second
+	deliver(a, frame)
+	g.wait(time.Second)
+	if sent := len(g.sentTo(driver.Mesh, a)); sent > 0 {
+		t.Errorf("%d frames have left", sent)
+	}
+}

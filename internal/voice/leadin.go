@@ -17,6 +17,7 @@ const (
 // Frame is a packet of the user's voice.
 type Frame struct {
 	RTP       []byte
+	PressedAt time.Duration // tells the built-in microphone's presses apart
 	At        time.Duration // when it was spoken
 	EndedAt   time.Duration // when all of it had been
 	Timestamp uint32        // on the uplink's timeline

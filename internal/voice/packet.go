@@ -51,7 +51,7 @@ func ReplacePayloadType(packet []byte, from, to uint8) {
 	}
 }
 
-// StartsBurst reports whether a packet from an Uplink is the first voice since that opened, or the first of a recording.
+// StartsBurst reports whether a packet from an Uplink is the first voice since that opened, or the first of a press.
 func StartsBurst(packet []byte) bool { return packet[1]&marker != 0 }
 
 const (

@@ -19,8 +19,11 @@ type Spoken struct {
 	// From and To are when its first sample was spoken and when its last had been, on the radio's clock.
 	// Silence that pads a recording's end does not count, so To is never after that end.
 	From, To time.Duration
-	IsPause  bool // it holds no speech, so the radio may leave it out
-	IsLast   bool // of its recording
+	// SinceStart is how long before From its recording began. The encoder and the filters remember that sound.
+	SinceStart time.Duration
+
+	IsPause bool // it holds no speech, so the radio may leave it out
+	IsLast  bool // of its recording
 }
 
 // Heard is one packet of a talker's voice, or the news that a talk burst is over.

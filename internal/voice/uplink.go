@@ -22,6 +22,7 @@ type Uplink struct {
 	openedAt    time.Duration
 	open        bool
 	startsBurst bool
+	pressedAt   time.Duration // of the last frame
 	frame, due  time.Duration
 	keepAlive   [headerSize]byte
 }
@@ -85,8 +86,8 @@ func (u *Uplink) PassKept(now time.Duration, f Frame) []byte {
 	u.sequence++
 	u.timestamp = f.Timestamp
 	u.due = now + u.frame*3/2 // a pipeline that is a little late needs no help
-	packet := u.stamp(f.RTP, u.startsBurst)
-	u.startsBurst = false
+	packet := u.stamp(f.RTP, u.startsBurst || f.PressedAt != u.pressedAt)
+	u.startsBurst, u.pressedAt = false, f.PressedAt
 	return packet
 }
 

@@ -6,7 +6,7 @@ import (
 )
 
 // withCopies adds copies of the burst's earlier voice to a packet that is about to leave. A copy is voice too, so it
-// holds only what this floor has sent since the microphone opened.
+// holds only what this floor has sent of the same press.
 func (f *Floor) withCopies(packet []byte) []byte {
 	hasOwnEncoder := f.station.Settings.Capture.IsValid() // whose codec may not be Opus
 	if hasOwnEncoder {

@@ -45,11 +45,14 @@ func (s *speech) isRecording() bool { return s.hasTakes() && !s.takes[len(s.take
 // isSent reports whether nothing is left to send, or to come from the microphone.
 func (s *speech) isSent() bool { return s.kept.IsEmpty() && s.lastFrame == alarm.Off }
 
-// covers reports whether the button was down for all of a frame.
-func (s *speech) covers(from, to time.Duration) bool {
-	return slices.ContainsFunc(s.takes, func(t take) bool {
-		return from >= t.from && (!t.until.Present || to <= t.until.Value)
-	})
+// takeOf finds the take in which the button was down for all of a time.
+func (s *speech) takeOf(from, to time.Duration) (take, bool) {
+	for _, t := range s.takes {
+		if from >= t.from && (!t.until.Present || to <= t.until.Value) {
+			return t, true
+		}
+	}
+	return take{}, false
 }
 
 func (s *speech) record(step driver.RecordStep, at time.Duration) {
@@ -90,8 +93,9 @@ func (s *speech) discard() {
 
 // keepSpoken takes a frame from the built-in microphone.
 func (s *speech) keepSpoken(spoken voice.Spoken, timestamp uint32) {
+	t, wasPressed := s.takeOf(spoken.From-spoken.SinceStart, spoken.To)
 	switch now := s.driver.Now(); {
-	case !s.covers(spoken.From, spoken.To):
+	case !wasPressed:
 		return
 	case now-spoken.To > oldestFrame:
 		s.driver.Counters.Stale++
@@ -99,7 +103,7 @@ func (s *speech) keepSpoken(spoken voice.Spoken, timestamp uint32) {
 		cadence := voice.BuiltInCadence(s.mic.config.Frame)
 		at := max(spoken.From, s.nextAt) // a padded frame is longer than its speech
 		s.nextAt = at + cadence.Length
-		frame := voice.Frame{RTP: spoken.RTP, At: at, EndedAt: spoken.To, Timestamp: timestamp, IsPause: spoken.IsPause}
+		frame := voice.Frame{RTP: spoken.RTP, PressedAt: t.from, At: at, EndedAt: spoken.To, Timestamp: timestamp, IsPause: spoken.IsPause}
 		s.kept.Keep(now, frame, cadence)
 	}
 	if endsLastTake := spoken.IsLast && spoken.From >= s.takes[len(s.takes)-1].from; endsLastTake {
@@ -110,7 +114,8 @@ func (s *speech) keepSpoken(spoken voice.Spoken, timestamp uint32) {
 // keepEncoded takes the packet that an encoder of the user's own has just sent.
 func (s *speech) keepEncoded(arrived time.Duration, p *voice.Packet) {
 	frame, cadence := s.mic.uplink.Frame(p)
-	if !p.IsKeepAlive() && s.covers(arrived-cadence.Length, arrived) {
+	_, wasPressed := s.takeOf(arrived-cadence.Length, arrived)
+	if wasPressed && !p.IsKeepAlive() {
 		s.kept.Keep(arrived, frame, cadence)
 	}
 }

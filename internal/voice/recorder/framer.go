@@ -41,7 +41,7 @@ func (f *framer) add(p piece, r recording, emit func(voice.Spoken)) {
 		f.length += n
 		f.to = min(p.at+opus.Duration(done), r.end)
 		if f.length == len(f.frame) {
-			emit(f.encode())
+			emit(f.encode(r))
 		}
 	}
 }
@@ -61,9 +61,9 @@ func (f *framer) finish(r recording, emit func(voice.Spoken)) {
 		f.forgetSound()
 	}
 	if f.length+f.conditioner.delay()+opus.EncoderDelay > len(f.frame) {
-		emit(f.encode())
+		emit(f.encode(r))
 	}
-	last := f.encode()
+	last := f.encode(r)
 	last.IsLast = true
 	f.reset()
 	emit(last)
@@ -81,7 +81,7 @@ func (f *framer) forgetSound() {
 }
 
 // encode pads the frame, encodes it and empties it.
-func (f *framer) encode() voice.Spoken {
+func (f *framer) encode(r recording) voice.Spoken {
 	isPause := f.conditioner.apply(f.frame, f.length)
 	payload, err := f.encoder.Encode(f.frame)
 	if err != nil {
@@ -99,5 +99,5 @@ func (f *framer) encode() voice.Spoken {
 
 	f.length, f.from = 0, f.to
 	f.hasEmitted, f.emittedTo, f.nextTimestamp = true, f.to, timestamp+int64(len(f.frame))
-	return voice.Spoken{RTP: packet, From: from, To: f.to, IsPause: isPause}
+	return voice.Spoken{RTP: packet, From: from, To: f.to, SinceStart: max(from-r.start, 0), IsPause: isPause}
 }
