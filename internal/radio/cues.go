@@ -43,7 +43,7 @@ var (
 	ownAlertOn   = rhythm(alarming, long/3, blip, long/3, blip, long)
 	ownAlertOff  = rhythm(plainNews, long, blip, long/3, blip, blip)
 	emergencyCue = beeps(alarming, 2, long/3)
-	perilCue     = rhythm(alarming, blip, blip, blip, blip, long/3)
+	perilCue     = rhythm(alarming, blip, blip, blip, blip, long/3, blip)
 	urgencyOff   = rhythm(plainNews, long, blip, blip, blip, blip, blip, blip)
 )
 
@@ -110,6 +110,24 @@ var cues = map[event.Kind]voice.Tone{
 
 // CueOf returns the cue that tells the user of an event, if it has one.
 func CueOf(e event.Event) (cue voice.Tone, ok bool) {
+	cue, ok = beepsOf(e)
+	cue.Rank = rankOf(e.Kind)
+	return cue, ok
+}
+
+func rankOf(kind event.Kind) voice.ToneRank {
+	switch kind {
+	case event.CallType, event.AlertReminder, event.Kind(call.AlertRaised), event.Kind(call.PrivateEmergency):
+		return voice.Alarm
+	case event.Scan, event.Alone, event.InRange, event.Heard, event.Fault, event.Levels,
+		event.Kind(participant.OffNetwork), event.Kind(participant.OnNetwork),
+		event.Kind(call.Ringing), event.Kind(call.PrivateRinging), event.Kind(call.Unusable), event.Kind(call.AlertAcknowledged):
+		return voice.News
+	}
+	return voice.Immediate
+}
+
+func beepsOf(e event.Event) (cue voice.Tone, ok bool) {
 	switch e.Kind {
 	case event.Mic:
 		return granted, *e.Open

@@ -43,7 +43,18 @@ type Heard struct {
 type Tone struct {
 	Hertz int
 	Steps []time.Duration
+	Rank  ToneRank
 }
+
+// ToneRank says what happens when cues meet. Each cuts the one before it short, except that news waits for an alarm.
+type ToneRank uint8
+
+// The ranks.
+const (
+	Immediate ToneRank = iota // it tells the user whether to talk, or to whom
+	Alarm                     // of a call for help
+	News
+)
 
 // Levels are how loud the microphone and the speaker are.
 type Levels struct {

@@ -117,6 +117,9 @@ func (o *output) run() {
 			o.drop()
 			return
 		}
+		if step == 0 && len(playing.steps) > 1 && playing.steps[0] == 0 { // it begins with a pause
+			step++
+		}
 		if step >= len(playing.steps) {
 			stepEnds = nil
 		} else if newStep {

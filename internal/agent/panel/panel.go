@@ -44,6 +44,7 @@ type Panel struct {
 	running sync.WaitGroup
 	outputs []*output
 	levels  Levels
+	alarm   alarmCue
 
 	lock     sync.Mutex
 	troubles map[string]string // by device

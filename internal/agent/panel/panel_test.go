@@ -112,6 +112,24 @@ func TestABuzzerTellsEventsApart(t *testing.T) {
 	}
 }
 
+func TestNewsWaitsForABuzzersAlarm(t *testing.T) {
+	const alarm = "0s true, 200ms false, 280ms true, 480ms false, "
+	for _, after := range []time.Duration{0, 100 * time.Millisecond, 250 * time.Millisecond} {
+		synctest.Test(t, func(t *testing.T) {
+			f := &fake{}
+			p := panelWith(config.SignalCues, f)
+			defer p.Close()
+			p.Show(event.Event{Kind: event.CallType, Call: "emergency"})
+			time.Sleep(after)
+			p.Show(event.Event{Kind: event.Scan, Position: 1})
+			time.Sleep(5 * time.Second)
+			if want := alarm + "560ms true, 860ms false, 1.02s true, 1.1s false"; f.history() != want {
+				t.Errorf("news after %v gives %q, want %q", after, f.history(), want)
+			}
+		})
+	}
+}
+
 func TestOutputsEndSafe(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		f := &fake{}

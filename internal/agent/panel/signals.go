@@ -25,7 +25,7 @@ func pulse(length time.Duration) pattern { return pattern{steps: []time.Duration
 // Show makes the outputs follow an event. For a microphone that closes, it waits a moment.
 func (p *Panel) Show(e event.Event) {
 	if cue, ok := radio.CueOf(e); ok {
-		p.show(config.SignalCues, pattern{steps: cue.Steps})
+		p.show(config.SignalCues, pattern{steps: p.alarm.stepsFor(cue)})
 	}
 	switch e.Kind {
 	case event.Mic:

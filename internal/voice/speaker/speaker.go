@@ -74,7 +74,7 @@ func (s *Speaker) Add(now time.Duration, heard voice.Heard) {
 	}
 }
 
-// Tone plays a cue over the voices, in place of any cue that still sounds.
+// Tone plays a cue over the voices, in place of any cue that still sounds. News waits for an alarm.
 func (s *Speaker) Tone(tone voice.Tone) { s.tone.play(tone) }
 
 // SetVolume sets the volume of voices and tones, as voice.Levels defines it.

@@ -133,6 +133,17 @@ func TestNewToneReplacesTheOld(t *testing.T) {
 	}
 }
 
+func TestOnlyNewsWaitsForAnAlarm(t *testing.T) {
+	for rank, want := range map[voice.ToneRank]time.Duration{voice.News: 225 * ms, voice.Immediate: 25 * ms, voice.Alarm: 25 * ms} {
+		s := New()
+		s.Tone(voice.Tone{Hertz: 1400, Steps: []time.Duration{150 * ms, 50 * ms}, Rank: voice.Alarm})
+		s.Tone(voice.Tone{Hertz: 900, Steps: []time.Duration{20 * ms}, Rank: rank})
+		if got := lengthOf(listen(t, s)); got < want || got >= want+10*ms {
+			t.Errorf("an alarm and a cue of rank %d take %v, want %v", rank, got, want)
+		}
+	}
+}
+
 func TestVolume(t *testing.T) {
 	for percent, want := range map[int]float64{0: 0, 50: 0.05, 100: 0.2, 150: 0.45, 200: ceiling} {
 		s := New()

@@ -20,10 +20,17 @@ type oscillator struct {
 	level int     // from 0 to toneEdge
 	// The phase is a point that turns on the unit circle, which is far cheaper than a sine for each sample.
 	phase, turn complex128
+
+	isAlarm bool
+	waiting *voice.Tone // the latest news that has come during the alarm
 }
 
 func (o *oscillator) play(tone voice.Tone) {
-	o.steps, o.isOn = nil, true
+	if tone.Rank == voice.News && o.isAlarm && len(o.steps) > 0 {
+		o.waiting = &tone
+		return
+	}
+	o.steps, o.isOn, o.isAlarm, o.waiting = nil, true, tone.Rank == voice.Alarm, nil
 	for _, step := range tone.Steps {
 		o.steps = append(o.steps, opus.Samples(step))
 	}
@@ -53,6 +60,9 @@ func (o *oscillator) addTo(mix []float32) {
 func (o *oscillator) advance() bool {
 	for len(o.steps) > 0 && o.steps[0] <= 0 {
 		o.steps, o.isOn = o.steps[1:], !o.isOn
+	}
+	if len(o.steps) == 0 && o.waiting != nil {
+		o.play(*o.waiting)
 	}
 	if len(o.steps) == 0 {
 		return false
