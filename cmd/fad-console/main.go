@@ -18,6 +18,7 @@ import (
 
 	"fad/internal/console/access"
 	"fad/internal/console/crew"
+	"fad/internal/console/tak"
 	"fad/internal/console/talk"
 	"fad/internal/console/web"
 	"fad/internal/logging"
@@ -91,6 +92,13 @@ func serve(o options) error {
 	}
 	tracker := crew.NewTracker(o.socket, log)
 	go tracker.Run(ctx)
+	if o.tak.Address.IsValid() {
+		sender, err := tak.Open(o.tak)
+		if err != nil {
+			return fmt.Errorf("--tak: %w", err)
+		}
+		go sender.Run(ctx, tracker.Latest, log)
+	}
 
 	server := web.NewServer(web.Config{Tracker: tracker, Token: token, Site: o.site(), Socket: o.socket, AllowControl: o.allowControl, Log: log})
 	context.AfterFunc(ctx, func() { _ = server.Close() })

@@ -11,6 +11,7 @@ import (
 
 	"fad/config"
 	"fad/internal/console/access"
+	"fad/internal/console/tak"
 )
 
 const (
@@ -24,6 +25,7 @@ type options struct {
 	name              string
 	certFile, keyFile string
 	allowControl      bool
+	tak               tak.Destination
 
 	printsLink, printsVersion bool
 }
@@ -35,6 +37,8 @@ func (o *options) flags() *flag.FlagSet {
 	f.Func("listen", "the `ADDRESS:PORT` of the page; 0.0.0.0 is every address (default "+defaultListen+")", o.setListen)
 	f.StringVar(&o.tokenFile, "token-file", defaultTokenFile, "the `FILE` with the token, which is made if there is none")
 	f.BoolVar(&o.allowControl, "allow-control", false, "let the page talk, raise the alert, and set the group and the volume")
+	f.Func("tak", "send the crew and its alerts in the clear to a TAK map at this `ADDRESS:PORT`, such as 239.2.3.1:6969", o.tak.SetAddress)
+	f.StringVar(&o.tak.Interface, "tak-interface", "", "the `NAME` of the interface for a multicast --tak (default: as the routes say)")
 	f.StringVar(&o.name, "name", "", "a DNS `NAME` by which browsers reach the console")
 	f.StringVar(&o.certFile, "tls-cert", "", "serve HTTPS, with the certificate in this PEM `FILE`")
 	f.StringVar(&o.keyFile, "tls-key", "", "the PEM `FILE` with that certificate's key")
@@ -56,6 +60,8 @@ func parseOptions(args []string) (options, error) {
 		return o, fmt.Errorf("unexpected argument %q", f.Arg(0))
 	case (o.certFile == "") != (o.keyFile == ""):
 		return o, errors.New("--tls-cert and --tls-key need each other")
+	case o.tak.Interface != "" && !o.tak.TakesInterface():
+		return o, errors.New("--tak-interface needs an IPv4 multicast address in --tak, such as 239.2.3.1:6969")
 	case !dnsName.MatchString(o.name):
 		return o, fmt.Errorf("--name %q must be only a host's name, such as radio.example.org", o.name)
 	}
