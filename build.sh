@@ -1,5 +1,5 @@
 #!/bin/sh
-# Cross-builds static, stripped, reproducible binaries into dist/, and packs them.
+# Cross-builds static, stripped, reproducible binaries of fad and fad-console into dist/, and packs them.
 # usage: build.sh [--binaries] [armv5|armv6|armv7|arm64|amd64|mips|mipsle][-novoice]...
 set -eu
 cd "$(dirname "$0")"
@@ -36,9 +36,11 @@ for target in $targets; do
 	armv?) arch=arm arm=${machine#armv} page='-R 16384' ;;
 	*) arch=$machine arm='' page='' ;;
 	esac
-	CGO_ENABLED=0 GOOS=linux GOARCH=$arch GOARM=$arm GOARM64=v8.0 GOAMD64=v1 GOMIPS=softfloat \
-		go build -tags="$tags" -trimpath -buildvcs=false -ldflags "-s -w $page -buildid= -X main.version=$version" -o "dist/fad-$target" ./cmd/fad
-	echo "dist/fad-$target"
-	[ -z "$pack" ] || packaging/pack.sh "$target" "$version"
+	for program in fad fad-console; do
+		CGO_ENABLED=0 GOOS=linux GOARCH=$arch GOARM=$arm GOARM64=v8.0 GOAMD64=v1 GOMIPS=softfloat \
+			go build -tags="$tags" -trimpath -buildvcs=false -ldflags "-s -w $page -buildid= -X main.version=$version" -o "dist/$program-$target" "./cmd/$program"
+		echo "dist/$program-$target"
+		[ -z "$pack" ] || packaging/pack.sh "$target" "$version" "$program"
+	done
 done
 (cd dist && sha256sum fad[-_]* >SHA256SUMS)

@@ -20,7 +20,7 @@ print_notices() {
 folder_of() { go list -m -f '{{.Dir}}' "$1"; }
 
 build=$(go version -m "$1")
-echo "The fad binary contains Go's runtime and standard library, and the libraries below. These are their notices."
+echo "The binary contains Go's runtime and standard library, and the libraries below. These are their notices."
 go_folder=$(go env GOROOT)
 # Some distributions move Go's licence away. Go's own modules carry the same text.
 [ -e "$go_folder/LICENSE" ] || go_folder=$(folder_of golang.org/x/sys)

@@ -1,8 +1,8 @@
 #!/bin/sh
 # Packs a binary from dist/ as a tarball, a .deb and an .ipk. build.sh calls it from the project's root.
-# usage: pack.sh TARGET VERSION
+# usage: pack.sh TARGET VERSION [fad|fad-console]
 set -eu
-target=$1 version=${2#v} root=$PWD
+target=$1 version=${2#v} program=${3:-fad} root=$PWD
 umask 022
 
 export SOURCE_DATE_EPOCH="${SOURCE_DATE_EPOCH:-$(git log -1 --format=%ct 2>/dev/null || echo 1)}"
@@ -24,17 +24,22 @@ esac
 
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-name=fad_${version}_$target
+name=${program}_${version}_$target
 mkdir "$work/$name"
-cp -R packaging/deb packaging/ipk "$work"
-cp -R README.md docs examples packaging/fad* packaging/*.rules "$work/$name"
-cp "dist/fad-$target" "$work/$name/fad"
-packaging/notices.sh "dist/fad-$target" >"$work/$name/NOTICES.txt"
+recipe=packaging/console
+if [ "$program" = fad ]; then
+	recipe=packaging
+	cp -R README.md docs examples packaging/*.rules "$work/$name"
+fi
+cp -R "$recipe/deb" packaging/ipk "$work"
+cp "$recipe"/fad* "$work/$name"
+cp "dist/$program-$target" "$work/$name/$program"
+packaging/notices.sh "dist/$program-$target" >"$work/$name/NOTICES.txt"
 cd "$work/$name"
-gzip -9n fad.8
+[ ! -e fad.8 ] || gzip -9n fad.8
 chmod -R u=rwX,go=rX .
 find "$work" -exec touch -d "@$SOURCE_DATE_EPOCH" {} +
-rm -f "$root"/dist/fad_*_"$target".*
+rm -f "$root/dist/$program"_*_"$target".*
 tar -C .. --sort=name --owner=0 --group=0 --numeric-owner -cf - "$name" | gzip -9n >"$root/dist/$name.tar.gz"
 echo "dist/$name.tar.gz"
 
@@ -49,7 +54,7 @@ nfpm=$(command -v nfpm) || {
 
 # usage: pack ARCHITECTURE FILE
 pack() {
-	PACKAGE_VERSION=$version PACKAGE_ARCH=$1 "$nfpm" package -f "$root/packaging/nfpm.yaml" -t "$root/dist/$2" >/dev/null
+	PACKAGE_VERSION=$version PACKAGE_ARCH=$1 "$nfpm" package -f "$root/$recipe/nfpm.yaml" -t "$root/dist/$2" >/dev/null
 	echo "dist/$2"
 }
 pack "$deb" "$name.deb"

@@ -97,6 +97,8 @@ func TestPackages(t *testing.T) {
 		}
 	}
 
+	wantConsolePackages(t, dist)
+
 	out := rig.Run(t, "unshare", "--mount", "--net", "sh", "-ec", installScript, "sh", rig.TempDir(t), name+".deb")
 	rig.WantInOrder(t, out, "enabled", "fad 1.2.3", "sip:mine@example.org", "Removing fad", "sip:mine@example.org")
 }

@@ -38,6 +38,8 @@ func TestRouterBuildsRunWithoutAnFPU(t *testing.T) {
 			refusal := rig.Try(t, target.qemu, "-cpu", target.cpu, binary, "check", "-c", "../../examples/usb-headset.toml")
 			rig.WantInOrder(t, refusal.Stderr, "built without voice")
 
+			rig.WantInOrder(t, rig.Run(t, target.qemu, "-cpu", target.cpu, filepath.Join(dist, "fad-console-"+target.name), "--version"), "fad-console 1.2.3")
+
 			// The flags are those of build.sh, so that its compiled packages serve again.
 			rig.Run(t, "env", "CGO_ENABLED=0", "GOARCH="+target.goarch, "GOARM=5", "GOMIPS=softfloat",
 				"go", "test", "-vet=off", "-trimpath", "-tags=novoice", "-exec", target.qemu+" -cpu "+target.cpu, "fad/hw/...")

@@ -142,7 +142,8 @@ func packageFolder() string { return filepath.Dir(rig.Fad) }
 
 var packing sync.Mutex
 
-// pack makes /mnt/VERSION.deb of a binary with a source tree's own packaging, once for all tests.
+// pack makes /mnt/VERSION.deb of a binary with a source tree's own packaging, once for all tests. The binary's name
+// says which program it is.
 func pack(t *testing.T, tree, binary, version string) {
 	t.Helper()
 	rig.NeedRoot(t)
@@ -156,11 +157,11 @@ func pack(t *testing.T, tree, binary, version string) {
 		(cd "$1" && cp -R README.md docs examples packaging go.mod go.sum "$0")
 		cd "$0"
 		mkdir dist
-		cp "$2" "dist/fad-$3"
-		packaging/pack.sh "$3" "$4"`
-	work := rig.TempDir(t)
-	rig.Run(t, "sh", "-ec", script, work, tree, binary, runtime.GOARCH, version)
-	made := filepath.Join(work, "dist", fmt.Sprintf("fad_%s_%s.deb", version, runtime.GOARCH))
+		cp "$2" "dist/$5-$3"
+		packaging/pack.sh "$3" "$4" "$5"`
+	work, program := rig.TempDir(t), filepath.Base(binary)
+	rig.Run(t, "sh", "-ec", script, work, tree, binary, runtime.GOARCH, version, program)
+	made := filepath.Join(work, "dist", fmt.Sprintf("%s_%s_%s.deb", program, version, runtime.GOARCH))
 	if os.Rename(made, deb) != nil {
 		rig.Lacks(t, "needs nfpm, or a network to fetch it")
 	}

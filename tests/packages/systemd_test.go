@@ -16,6 +16,7 @@ func TestUnderSystemd(t *testing.T) {
 	t.Run("AudioCommandsRun", audioCommandsRun)
 	t.Run("RemovingAndInstallingChangesNothing", removingAndInstallingChangesNothing)
 	t.Run("TheServerRunsBesideARadio", theServerRunsBesideARadio)
+	t.Run("TheConsoleIsOffUntilEnabled", theConsoleIsOffUntilEnabled)
 	t.Run("AnUpgradeKeepsTheConfigAndTheKey", anUpgradeKeepsTheConfigAndTheKey)
 }
 
