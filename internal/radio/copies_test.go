@@ -122,6 +122,21 @@ func TestAPrivateCallHasCopiesOnceItsPeersVoiceWasLost(t *testing.T) {
 	}
 }
 
+func TestAStrictRadiosPrivateCallHasNoCopies(t *testing.T) {
+	g := newRig(t)
+	b := g.radio("b", withPrivateCalls, withOwnVoice, isStrict)
+	a := g.radio("a", withPrivateCalls, withOwnVoice, func(r *sim.Radio) {
+		r.Config.Private.Peers = map[wire.UserID]netip.Addr{"b": b.Address}
+	})
+	g.wait(time.Second)
+	g.callPrivately(a, b, false)
+	g.loseVoiceTo(b)
+	g.copiesAfter(a, driver.PrivateMedia, 2*time.Second)
+	if copies := g.copiesAfter(b, driver.PrivateMedia, time.Second); copies != 0 {
+		t.Errorf("it sends %d copies", copies)
+	}
+}
+
 // The microphone's first frame of a press, which has the marker, may never leave: it can be stale, or pushed out.
 func TestAPressThatJoinsABurstHasNoCopiesOfTheLast(t *testing.T) {
 	g := newRig(t)

@@ -9,7 +9,7 @@ import (
 // holds only what this floor has sent of the same press.
 func (f *Floor) withCopies(packet []byte) []byte {
 	hasOwnEncoder := f.station.Settings.Capture.IsValid() // whose codec may not be Opus
-	if hasOwnEncoder {
+	if hasOwnEncoder || !f.config.Recovery {
 		return packet
 	}
 	if f.copier == nil || voice.StartsBurst(packet) {
