@@ -68,11 +68,17 @@ func (g *gps) problems() []string {
 }
 
 // watchBattery reads on a goroutine of its own, since a gauge on I2C may be slow. It sends only changes.
+// On a machine without a battery it soon ends, so that it does not wake an idle radio.
 func watchBattery(charges chan<- wire.Optional[int], done <-chan struct{}) {
-	const pause = 30 * time.Second
+	const lateDriver, betweenReadings = 10 * time.Second, 30 * time.Second
 	var last wire.Optional[int]
-	for {
+	hasBattery := false
+	for pause := lateDriver; ; pause = betweenReadings {
 		percent, isKnown := battery.Charge(os.DirFS(battery.Folder))
+		hasBattery = hasBattery || isKnown
+		if !hasBattery && pause == betweenReadings {
+			return
+		}
 		var changes chan<- wire.Optional[int]
 		charge := wire.Optional[int]{Value: percent, Present: isKnown}
 		if charge != last {
