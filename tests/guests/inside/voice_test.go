@@ -12,6 +12,9 @@ import (
 
 // These tests run in a guest whose time is a count of instructions, so they may rely on the clock.
 
+// stopping lets a card rest when there is no sound, as is the default on USB.
+const stopping = "audio.keep_running = false\n"
+
 // startPair starts radios on the cards A and B, and lets them settle.
 func startPair(t testing.TB, audio func(card string) string, more string) (a, b *rig.Radio) {
 	address := rig.NewGroup()
@@ -83,7 +86,7 @@ func TestCardsCarryNothingWithoutTheFloor(t *testing.T) {
 }
 
 func TestCardsAreUnpluggedInMidBurst(t *testing.T) {
-	a, b := startPair(t, onCard, "")
+	a, b := startPair(t, onCard, stopping)
 	a.Talk()
 	b.AwaitTalker(a)
 	replugSpeaker := unplugLoopback(t, "B")
@@ -117,8 +120,7 @@ func TestCardsAreBusyAtFirst(t *testing.T) {
 }
 
 func TestCardsCostNoWakeUpsWhenIdle(t *testing.T) {
-	const silent = "presence = false"               // reports would wake each radio, at random times
-	const stopping = "audio.keep_running = false\n" // as on USB
+	const silent = "presence = false" // reports would wake each radio, at random times
 	address := rig.NewGroup()
 	a := rig.StartRadio(t, rig.Setup{Name: "a", Address: address, Top: onCard("A") + stopping, Group: silent})
 	b := rig.StartRadio(t, rig.Setup{Name: "b", Address: address, Top: onCard("B") + stopping, Group: silent})
