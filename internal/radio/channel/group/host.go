@@ -52,6 +52,10 @@ func (s *Set) checkPortsFor(name string, m monp.Media) error {
 		if other.Name != name && m.SharesAPortWith(other.homeMedia()) {
 			return fmt.Errorf("it has a port of the group %s", other.Name)
 		}
+		hasRelayPort := other.RelayPort != 0 && m.Address == other.Address && m.UsesPort(other.RelayPort)
+		if other.Name != name && hasRelayPort {
+			return fmt.Errorf("it has the relay port of the group %s", other.Name)
+		}
 	}
 	for _, other := range s.running {
 		calls := &other.mesh.follows
