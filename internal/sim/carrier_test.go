@@ -14,7 +14,7 @@ import (
 func sendAtOnce(t *testing.T, sides string, count int, senders ...string) (arrivals []time.Duration) {
 	t.Helper()
 	p := parse(t, threeRadios+"group.presence = false\nchannel.bit_rate = 1_000_000\nevent = [{at = '0s', do = 'partition', sides = "+sides+"}]").Start()
-	p.Medium = func(packet Packet, to *Radio, _ func(time.Duration)) {
+	p.Medium = func(_ Packet, to *Radio, _ func(time.Duration)) {
 		if to.Name == "b" {
 			arrivals = append(arrivals, p.Now())
 		}
