@@ -63,7 +63,7 @@ func flood(p *rig.Probe, to func(port uint16) netip.AddrPort, shots []shot, leng
 // BenchmarkFlood has a talker answer a second radio, and let go, again and again under a flood.
 func BenchmarkFlood(b *testing.B) {
 	key := rig.KeyedWith(rig.NewKey(b))
-	for name, group := range map[string]string{"plain": "", "keyed": key, "relay": withRelay, "relay,keyed": withRelay + key} {
+	for name, group := range map[string]string{"plain": "", "keyed": key, "relay,keyed": withRelay + key} {
 		b.Run(name, func(b *testing.B) {
 			address := rig.NewGroup()
 			talker, asker := rig.StartRadio(b, rig.Setup{Name: "a", Address: address, Group: group}), rig.StartRadio(b, rig.Setup{Name: "b", Address: address, Group: group})
@@ -72,14 +72,13 @@ func BenchmarkFlood(b *testing.B) {
 			talker.Talk()
 			listener.Await(func(datagram []byte) bool { recorded = slices.Clone(datagram); return true })
 			asker.Queue()
-			shots, far := junk(b, recorded), farNeighbour{Probe: rig.NewProbe(b, rig.FreeEndpoint())}
+			shots := junk(b, recorded)
 			if strings.Contains(group, withRelay) {
 				shots = relayJunk(shots)
 			}
 			rate := flood(rig.NewProbe(b, rig.FreeEndpoint()), talker.Port, shots, 30*time.Second)
 			var answers, mutes timings
 			for ; len(rate) == 0; time.Sleep(time.Second) {
-				far.sayHello(talker)
 				began := time.Now()
 				if talker.Do("release"); talker.Status().Mic {
 					b.Fatal("open after the release")
@@ -94,11 +93,25 @@ func BenchmarkFlood(b *testing.B) {
 			}
 			b.ReportMetric(0, "ns/op")
 			b.ReportMetric(<-rate, "packets/s")
-			b.ReportMetric(float64(talker.Status().Counters.Relayed), "relayed")
 			b.ReportMetric(max(talker.PeakMiB(), asker.PeakMiB()), "peak-MiB")
 			b.ReportMetric(slices.Max(answers).Seconds()*1000, "worst-answer-ms")
 			b.ReportMetric(slices.Max(mutes).Seconds()*1000, "worst-mute-ms")
 			b.ReportMetric(float64(strings.Count(talker.Log(), "\n")), "log-lines")
 		})
 	}
+}
+
+// BenchmarkFloodedRelay has a neighbour need all of the flood. The group is plain, since a key would let none of it in.
+func BenchmarkFloodedRelay(b *testing.B) {
+	const seconds = 30
+	r := rig.StartRadio(b, rig.Setup{Name: "a", Address: rig.NewGroup(), Group: withRelay})
+	far := farNeighbour{Probe: rig.NewProbe(b, rig.FreeEndpoint())}
+	rate := flood(rig.NewProbe(b, rig.FreeEndpoint()), r.Port, relayJunk(junk(b, rig.Request(b, "b", 1))), seconds*time.Second)
+	for ; len(rate) == 0; time.Sleep(time.Second) {
+		far.sayHello(r)
+	}
+	b.ReportMetric(0, "ns/op")
+	b.ReportMetric(<-rate, "packets/s")
+	b.ReportMetric(float64(r.Status().Counters.Relayed)/seconds, "copies/s")
+	b.ReportMetric(r.PeakMiB(), "peak-MiB")
 }
