@@ -241,3 +241,15 @@ func TestOnlyTheMeshIsRelayedInAGroupWithAServer(t *testing.T) {
 	g.wait(20 * time.Second)
 	g.wantHeardAcross(row[0], row[2])
 }
+
+func TestACallCannotTakeAnotherGroupsRelayPort(t *testing.T) {
+	g := newRig(t)
+	otherAddress := netip.MustParseAddr("239.255.70.9")
+	a := g.radio("a", withCalls, func(r *sim.Radio) {
+		other := *r.Group()
+		other.Name, other.Address, other.RelayPort = "other", otherAddress, 5007
+		r.Config.Groups = append(r.Config.Groups, other)
+	})
+	g.callMessage(a, announcement(monp.Media{Address: otherAddress, VoicePort: 5007, FloorPort: 6102, Codec: monp.Opus}))
+	g.wantProblems(a, "the relay port of the group other")
+}
