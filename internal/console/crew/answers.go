@@ -17,6 +17,14 @@ type status struct {
 	Problems   []string     `json:"problems"`
 }
 
+// groupOr is the named group. Without a name, it is the selected one, or none during a private call.
+func (s status) groupOr(name string) string {
+	if name == "" && s.Private == nil {
+		return s.Group
+	}
+	return name
+}
+
 type heardAlert struct {
 	User       string    `json:"user_id"`
 	Group      string    `json:"group"`

@@ -51,13 +51,13 @@ func (m *model) note(now time.Duration, e event) {
 	case "received":
 		m.claims.note(e)
 	case "talker":
-		m.history.begin(now, source(e.SSRC), Transmission{User: e.Talker, Group: cmp.Or(e.Group, m.status.TalkGroup), Call: m.claims.of(source(e.SSRC))})
+		m.history.begin(now, source(e.SSRC), Transmission{User: e.Talker, Group: cmp.Or(e.Group, m.status.groupOr("")), Call: m.claims.of(source(e.SSRC))})
 	case "quiet":
 		m.history.end(now, source(e.SSRC))
 	case "mic":
 		m.history.end(now, ownSource)
 		if e.Open {
-			m.history.begin(now, ownSource, Transmission{User: m.status.User, Group: m.status.TalkGroup, Call: m.status.Call})
+			m.history.begin(now, ownSource, Transmission{User: m.status.User, Group: m.status.groupOr(m.status.TalkGroup), Call: m.status.Call})
 		}
 	case "overflow": // a talker's end may be among the events that were lost
 		for _, b := range m.history.running() {
@@ -81,7 +81,8 @@ func (m *model) noteCall(now time.Duration, group string, call groupCall) {
 // read takes the radio's answers.
 func (m *model) read(now time.Duration, s status, p peers) {
 	if s.Group != m.status.Group {
-		delete(m.urgentCalls, m.status.Group) // unless it is scanned, nothing would tell of its end
+		// Unless that group is scanned, which the status does not say, nothing would tell of its call's end.
+		delete(m.urgentCalls, m.status.Group)
 	}
 	m.trouble, m.status, m.statusAt, m.presenceOff = "", s, now, p.Off
 	m.roster.read(now, p)
@@ -115,7 +116,7 @@ func (m *model) hearUrgentCalls(now time.Duration) {
 	for group, call := range m.urgentCalls {
 		m.alerts.hear(now, alert{user: call.ChangedBy, group: group, kind: call.Type, heardAt: now})
 	}
-	isRaisedHere := s.Call.isUrgent() && s.Call != m.urgentCalls[s.Group].Type
+	isRaisedHere := s.Call.isUrgent() && !s.Alert && s.Call != m.urgentCalls[s.Group].Type
 	if isRaisedHere {
 		m.alerts.hear(now, alert{user: s.User, group: s.Group, kind: s.Call, heardAt: now})
 	}
@@ -132,7 +133,7 @@ func (m *model) hearUrgentTalk(now time.Duration) {
 			continue
 		}
 		if len(s.Talkers) == 1 && len(m.history.running()) == 1 {
-			b.Group = s.Hearing
+			b.Group = s.groupOr(s.Hearing)
 			if isNameless(b.User) {
 				b.User = s.Talkers[0]
 			}

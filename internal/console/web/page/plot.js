@@ -6,7 +6,7 @@ import { age, isOld, length, offset } from "./words.js";
 // In the units of the plot's viewBox.
 const WIDTH = 360;
 const HEIGHT = 260;
-const MARGIN = 44;
+const MARGIN = 52;
 const LINE = 15;
 const LETTER = 7.5;
 
@@ -41,8 +41,8 @@ function scaleBar(scale) {
   const longest = (scale * WIDTH) / 3;
   const power = 10 ** Math.floor(Math.log10(longest));
   const metres = [5, 2, 1].map((digit) => digit * power).find((round) => round <= longest);
-  const bar = shape("path", { d: `M12 ${HEIGHT - 18}v6h${metres / scale}v-6` });
-  return shape("g", { class: "scale" }, bar, shape("text", { x: 18 + metres / scale, y: HEIGHT - 11 }, length(metres)));
+  const bar = shape("path", { d: `M12 14v6h${metres / scale}v-6` });
+  return shape("g", { class: "scale" }, bar, shape("text", { x: 18 + metres / scale, y: 21 }, length(metres)));
 }
 
 // Shapes differ as well as colours.

@@ -20,8 +20,7 @@ export function namer(view) {
 export function duration(ms) {
   const seconds = Math.max(0, Math.floor(ms / 1000));
   const minutes = Math.floor(seconds / 60);
-  if (seconds < 60) return `${seconds} s`;
-  if (minutes < 10) return `${minutes} min ${seconds % 60} s`;
+  if (seconds < 120) return `${seconds} s`;
   if (minutes < 60) return `${minutes} min`;
   return `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
 }
