@@ -7,7 +7,9 @@ import (
 	"testing"
 	"time"
 
+	"fad/arbiter"
 	"fad/arbiter/wire"
+	"fad/internal/event"
 	"fad/internal/radio"
 	"fad/internal/radio/call"
 	"fad/internal/radio/channel/private"
@@ -159,4 +161,21 @@ func TestAPeerCannotKeepACallForHelpFromTheGroup(t *testing.T) {
 	b.SetCall(queue.Emergency)
 	g.talk(b)
 	g.wantTalker(mate, "b")
+}
+
+func TestUrgencyThatCannotReviveAPressSaysSo(t *testing.T) {
+	g, a, b, _ := privateTrio(t)
+	g.callPrivately(a, b, false)
+	g.talk(a)
+	g.command(b, (*radio.Radio).HangUp)
+	g.wait(2 * time.Second)
+	g.callPrivately(a, b, false)
+	g.command(a, func(r *radio.Radio, now time.Duration) error { return r.SetPrivateEmergency(now, true) })
+	before := g.count(a, event.Kind(arbiter.Dropped))
+	a.SetCall(queue.Emergency)
+	g.wait(time.Second)
+	g.wantMic(a, false)
+	if told := g.count(a, event.Kind(arbiter.Dropped)) - before; told != 1 {
+		t.Errorf("the user is told %d times", told)
+	}
 }
