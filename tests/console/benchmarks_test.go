@@ -22,7 +22,7 @@ func BenchmarkAlertToPage(b *testing.B) {
 	browser := startBrowser(b)
 	radios := startCrew(b, "lead", "anna")
 	c := startConsole(b, radios[0].Socket)
-	p := openPage(b, browser, c)
+	p := openPage(browser, b, c)
 	const awaitFrame = `window.shownAt = new Promise((resolve) => {
 		const look = () => (document.getElementById("alerts").hidden ? requestAnimationFrame(look) : resolve(Date.now()));
 		look();
@@ -48,7 +48,7 @@ func BenchmarkLettingGo(b *testing.B) {
 		b.Run(strings.TrimPrefix(name, "the "), func(b *testing.B) {
 			var times []time.Duration
 			for b.Loop() {
-				p := startTalker(b, browser)
+				p := startTalker(browser, b)
 				time.Sleep(rand.N(200 * time.Millisecond))
 				ended := time.Now()
 				end(p)

@@ -51,7 +51,7 @@ type tab struct {
 	mistakes []string // of its scripts, and against its security policy
 }
 
-func openTab(t testing.TB, browser context.Context, url string) *tab {
+func openTab(browser context.Context, t testing.TB, url string) *tab {
 	t.Helper()
 	p := &tab{t: t}
 	p.ctx, p.close = chromedp.NewContext(browser, chromedp.WithNewWindow(true), chromedp.WithListener(p.note))
@@ -68,9 +68,9 @@ func openTab(t testing.TB, browser context.Context, url string) *tab {
 }
 
 // openPage follows the console's link, and waits until the page is live.
-func openPage(t testing.TB, browser context.Context, c *console) *tab {
+func openPage(browser context.Context, t testing.TB, c *console) *tab {
 	t.Helper()
-	p := openTab(t, browser, c.url()+"#"+c.token)
+	p := openTab(browser, t, c.url()+"#"+c.token)
 	p.awaitLive()
 	return p
 }

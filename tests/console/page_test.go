@@ -17,7 +17,7 @@ func TestALostRadioAndItsAlertStayUntilDismissed(t *testing.T) {
 	browser := startBrowser(t)
 	radios := startCrew(t, "lead", "anna", "ben")
 	lead, anna := radios[0], radios[1]
-	p := openPage(t, browser, startConsole(t, lead.Socket))
+	p := openPage(browser, t, startConsole(t, lead.Socket))
 	lead.Do("location 50 8")
 	anna.Do("location 50.009 8", "alert on") // a degree of latitude is 111.2 km
 	p.await("#alerts", "ALERT anna", "1 km N", "50.00900, 8.00000", "in ops")
@@ -47,7 +47,7 @@ func TestALostRadioAndItsAlertStayUntilDismissed(t *testing.T) {
 func TestAnAlertIsSeenWhereverThePageIsScrolled(t *testing.T) {
 	browser := startBrowser(t)
 	radios := startCrew(t, "lead", "anna")
-	p := openPage(t, browser, startConsole(t, radios[0].Socket, "--allow-control"))
+	p := openPage(browser, t, startConsole(t, radios[0].Socket, "--allow-control"))
 	p.do(chromedp.EmulateViewport(390, 500))
 	evaluate[int](p, "scrollTo(0, 9999), 0")
 	radios[1].Do("alert on")
@@ -62,7 +62,7 @@ func TestAHostileNameStaysText(t *testing.T) {
 	const hostile = `<img/src='x'/onerror=document.title=1></li><script>document.title=1</script>"'&lt;`
 	name := hostile + strings.Repeat("W", 100)
 	radios := startCrew(t, "lead", name)
-	p := openPage(t, browser, startConsole(t, radios[0].Socket))
+	p := openPage(browser, t, startConsole(t, radios[0].Socket))
 	radios[1].Do("location 1 2", "alert on")
 	radios[1].Talk()
 	for _, part := range []string{"#alerts", "#talkers", "#crew", "#history"} {
@@ -81,7 +81,7 @@ func TestThePageSaysWhatItHasLostAndRecovers(t *testing.T) {
 	browser := startBrowser(t)
 	radios := startCrew(t, "lead", "anna")
 	lead, c := radios[0], startConsole(t, radios[0].Socket)
-	p := openPage(t, browser, c)
+	p := openPage(browser, t, c)
 	radios[1].Do("alert on")
 	p.await("#alerts", "anna")
 	for _, fault := range []struct {
@@ -107,7 +107,7 @@ func TestThePageSaysWhatItHasLostAndRecovers(t *testing.T) {
 func TestThePageKeepsItsTokenOutOfURLs(t *testing.T) {
 	browser := startBrowser(t)
 	c := startConsole(t, startCrew(t, "lead")[0].Socket)
-	p := openTab(t, browser, c.url())
+	p := openTab(browser, t, c.url())
 	p.await("#warning", "The token is missing or wrong")
 	evaluate[string](p, fmt.Sprintf("location.hash = %q", c.token))
 	p.awaitLive()
@@ -128,7 +128,7 @@ func TestThePageKeepsItsTokenOutOfURLs(t *testing.T) {
 func TestThePageControlsTheRadio(t *testing.T) {
 	browser := startBrowser(t)
 	lead := rig.StartHandset(t, rig.Setup{Name: "lead", Address: rig.NewGroup(), Group: rig.WithID + secondGroup(rig.NewGroup(), "")})
-	p := openPage(t, browser, startConsole(t, lead.Socket, "--allow-control"))
+	p := openPage(browser, t, startConsole(t, lead.Socket, "--allow-control"))
 	p.tap("#louder")
 	lead.Await("to be louder", func(s rig.Status) bool { return *s.Volume == 110 })
 	p.tap("#groups button:last-child")
@@ -156,7 +156,7 @@ func TestThePageOfTheLastRelease(t *testing.T) {
 	lead := rig.StartRadio(t, old)
 	old.Name = "anna"
 	anna := rig.StartRadio(t, old)
-	p := openPage(t, browser, startConsole(t, lead.Socket, "--allow-control"))
+	p := openPage(browser, t, startConsole(t, lead.Socket, "--allow-control"))
 	anna.Do("location 50 8", "alert on")
 	p.await("#alerts", "ALERT anna", "50.00000, 8.00000", "age unknown")
 	p.await("#crew", "anna HELP", "Hops –", "Battery –")

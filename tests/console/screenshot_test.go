@@ -29,7 +29,7 @@ func TestLayout(t *testing.T) {
 		others[name].Do("location " + place)
 	}
 	c := startConsole(t, lead.Socket, "--allow-control")
-	p := openPage(t, browser, c)
+	p := openPage(browser, t, c)
 	p.await("#plot", "anna", "ben", "chen", "dara")
 	others["dara"].Stop(syscall.SIGKILL)
 	others["chen"].Talk()

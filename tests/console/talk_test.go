@@ -28,12 +28,12 @@ type talker struct {
 	link    *link
 }
 
-func startTalker(t testing.TB, browser context.Context) talker {
+func startTalker(browser context.Context, t testing.TB) talker {
 	t.Helper()
 	radio := rig.StartRadio(t, rig.Setup{Name: "lead", Address: rig.NewGroup(), Top: rig.EndlessTalk})
 	c := startConsole(t, radio.Socket, "--allow-control")
 	link := startLink(t, c.address)
-	p := openTab(t, browser, "http://"+link.address+"/#"+c.token)
+	p := openTab(browser, t, "http://"+link.address+"/#"+c.token)
 	p.awaitLive()
 	p.talk()
 	return talker{p, radio, c, link}
@@ -96,7 +96,7 @@ func TestTheMicrophoneClosesWhen(t *testing.T) {
 	browser := startBrowser(t)
 	for name, end := range endsOfAPress {
 		t.Run(name, func(t *testing.T) {
-			p := startTalker(t, browser)
+			p := startTalker(browser, t)
 			end(p)
 			p.radio.Await("to let go", func(s rig.Status) bool { return !s.Mic && !s.Button })
 		})
@@ -111,7 +111,7 @@ func TestAPressThatFailedIsNotTakenUpAgain(t *testing.T) {
 		"the radio restarts": func(p talker) { p.radio.Stop(syscall.SIGKILL); p.radio.StartAgain() },
 	} {
 		t.Run(name, func(t *testing.T) {
-			p := startTalker(t, browser)
+			p := startTalker(browser, t)
 			fault(p)
 			events := p.radio.Watch()
 			p.await("#talk", "Not heard. Press again")
@@ -129,8 +129,8 @@ func TestAPressThatFailedIsNotTakenUpAgain(t *testing.T) {
 
 func TestTwoPagesEachHoldTheirOwnPress(t *testing.T) {
 	browser := startBrowser(t)
-	first := startTalker(t, browser)
-	second := openPage(t, startBrowser(t), first.console)
+	first := startTalker(browser, t)
+	second := openPage(startBrowser(t), t, first.console)
 	first.lift()
 	first.talk()
 	second.await("#talk", "Microphone is open")

@@ -48,7 +48,7 @@ func (t *Tracker) Latest() *Snapshot { return t.latest.Load() }
 
 // Dismiss forgets a user's silent alert or, if there is none, the user's lost radio.
 func (t *Tracker) Dismiss(user string) (found bool) {
-	t.publish(func(now time.Duration) { found = t.model.dismiss(user) })
+	t.publish(func(time.Duration) { found = t.model.dismiss(user) })
 	return found
 }
 
