@@ -36,7 +36,7 @@ cp "$recipe"/fad* "$work/$name"
 cp "dist/$program-$target" "$work/$name/$program"
 packaging/notices.sh "dist/$program-$target" >"$work/$name/NOTICES.txt"
 cd "$work/$name"
-[ ! -e fad.8 ] || gzip -9n fad.8
+[ ! -e "$program.8" ] || gzip -9n "$program.8"
 chmod -R u=rwX,go=rX .
 find "$work" -exec touch -d "@$SOURCE_DATE_EPOCH" {} +
 rm -f "$root/dist/$program"_*_"$target".*

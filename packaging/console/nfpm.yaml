@@ -12,6 +12,7 @@ description: |-
 contents:
   - {src: fad-console, dst: /usr/bin/fad-console, file_info: {mode: 0755}}
   - {src: fad-console.conf, dst: /etc/fad/console.conf, type: config|noreplace, file_info: {mode: 0644}}
+  - {src: fad-console.8.gz, dst: /usr/share/man/man8/fad-console.8.gz, file_info: {mode: 0644}}
   - {src: NOTICES.txt, dst: /usr/share/doc/fad-console/copyright, file_info: {mode: 0644}}
   - {packager: deb, src: fad-console.service, dst: /lib/systemd/system/fad-console.service, file_info: {mode: 0644}}
   - {packager: ipk, src: fad-console.procd, dst: /etc/init.d/fad-console, file_info: {mode: 0755}}

@@ -21,11 +21,15 @@ func wantConsolePackages(t *testing.T, dist string) {
 	t.Helper()
 	name := filepath.Join(dist, "fad-console_1.2.3_amd64")
 	rig.WantInOrder(t, string(rig.ReadFile(t, dist, "SHA256SUMS")), "fad-console_1.2.3_amd64.deb")
-	rig.WantInOrder(t, rig.Run(t, "tar", "-tf", name+".tar.gz"), "/fad-console\n", "/fad-console.conf", "/fad-console.procd", "/fad-console.service", "/fad-console.sysv")
+	rig.WantInOrder(t, rig.Run(t, "tar", "-tf", name+".tar.gz"), "/fad-console\n", "/fad-console.8.gz", "/fad-console.conf", "/fad-console.procd", "/fad-console.service", "/fad-console.sysv")
 	rig.WantInOrder(t, rig.Run(t, "dpkg-deb", "--field", name+".deb"), "Package: fad-console\n", "Depends: fad")
 	rig.WantInOrder(t, fileInIPK(t, name+".ipk", "control", "conffiles"), "/etc/fad/console.conf")
 	rig.WantInOrder(t, fileInIPK(t, name+".ipk", "data", "etc/init.d/fad-console"), "USE_PROCD=1")
 	wantNotices(t, fileInIPK(t, name+".ipk", "data", "usr/share/doc/fad-console/copyright"), filepath.Join(dist, "fad-console-amd64"))
+	const showPage = `dpkg-deb --fsys-tarfile "$0" | tar -xO --wildcards '*usr/share/man/man8/fad-console.8.gz' | gunzip | man --warnings -l - 2>&1`
+	if page := rig.Run(t, "sh", "-c", showPage, name+".deb"); !strings.HasPrefix(page, "FAD-CONSOLE(8)") || strings.Contains(page, "warning:") {
+		t.Errorf("the console's man page is missing or has a mistake:\n%s", page)
+	}
 	if files := rig.Run(t, "dpkg-deb", "--contents", filepath.Join(dist, "fad_1.2.3_amd64.deb")); strings.Contains(files, "fad-console") {
 		t.Errorf("fad's own package has a part of the console:\n%s", files)
 	}
