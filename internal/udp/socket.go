@@ -89,7 +89,8 @@ type Socket struct {
 	control [stampRoom]byte
 }
 
-// Open binds exactly the address given, where package net would bind the wildcard for a multicast one.
+// Open binds exactly the address given. Package net would bind the wildcard for a multicast one, and so hear other
+// groups on the same port.
 func Open(at Endpoints, options ...Option) (*Socket, error) {
 	named := at.Remote
 	if !named.IsValid() {

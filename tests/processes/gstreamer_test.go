@@ -17,7 +17,7 @@ import (
 
 type codec struct{ encode, caps, decode string }
 
-// The codecs of docs/getting-started.md, between a tone and a file in place of ALSA.
+// The codecs of docs/voice.md, between a tone and a file in place of ALSA.
 var codecs = map[string]codec{
 	"Opus":   {"opusenc audio-type=voice frame-size=20 ! rtpopuspay", "clock-rate=48000,encoding-name=OPUS", "rtpopusdepay ! opusdec plc=true"},
 	"AMR-WB": {"voamrwbenc band-mode=8 ! rtpamrpay", "clock-rate=16000,encoding-name=AMR-WB,octet-align=(string)1", "rtpamrdepay ! amrwbdec"},
@@ -106,7 +106,7 @@ func TestOnlyTheTalkersToneIsDecoded(t *testing.T) {
 	}
 }
 
-// TestADualFloorIsMixed runs the player of docs/on-network.md.
+// TestADualFloorIsMixed runs a player that mixes two talkers, as docs/on-network.md asks of one.
 func TestADualFloorIsMixed(t *testing.T) {
 	t.Parallel()
 	codec, own := codecs["Opus"], []string{rig.NewLoopback(), rig.NewLoopback(), rig.NewLoopback()}
