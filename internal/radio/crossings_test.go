@@ -137,6 +137,27 @@ func TestAFreshPressHasItsOwnTalkTime(t *testing.T) {
 	g.wantMic(a, true)
 }
 
+func TestAFreshPressSendsNoMoreOfTheLastThanItsTalkTime(t *testing.T) {
+	g := newRig(t)
+	a := g.radio("a", withShortTalkTime, withLeadIn, slowToAsk)
+	g.wait(time.Second)
+	began := g.Now()
+	a.SetButton("button", true)
+	g.wait(shortTalkTime + 280*ms)
+	a.SetLink(false) // the press asks anew, and keeps more speech than it has time left
+	a.SetLink(true)
+	g.wait(260 * ms)
+	a.SetButton("button", false)
+	released := g.Now()
+	g.wait(20 * ms)
+	a.SetButton("button", true)
+	g.wait(3 * time.Second)
+	g.wantMic(a, true)
+	if sent := time.Duration(g.spokenBetween(a, began, released)[toOps]) * sim.VoiceFrame; sent > shortTalkTime+100*ms {
+		t.Errorf("the first press has sent %v of voice", sent)
+	}
+}
+
 func TestOddReloadsNeitherPanicNorSpin(t *testing.T) {
 	for seed := range uint64(40) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {

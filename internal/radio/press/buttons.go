@@ -74,7 +74,7 @@ func (u *User) Down(s Source, to Destination) {
 
 // wouldOverrun reports whether a press is finishing, and has more speech left than talk time.
 func (p *Press) wouldOverrun() bool {
-	return p.phase == Finishing && p.talkTime.isUp(p.driver.Now()+p.speech.kept.Length())
+	return p.phase == Finishing && p.talkTime.endsWithin(p.driver.Now(), p.speech.kept.Length())
 }
 
 // giveWay leaves nothing of a press behind for one that is meant for others.

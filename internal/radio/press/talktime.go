@@ -42,9 +42,12 @@ func (t *talkTime) stop(now time.Duration) {
 	t.end, t.warning = alarm.Off, alarm.Off
 }
 
-func (t *talkTime) isUp(now time.Duration) bool {
+func (t *talkTime) isUp(now time.Duration) bool { return t.endsWithin(now, 0) }
+
+// endsWithin reports whether so much more talk would use the time up.
+func (t *talkTime) endsWithin(now, more time.Duration) bool {
 	if at, counts := t.end.When(); counts {
-		return now >= at
+		return now+more >= at
 	}
-	return t.left.Present && t.left.Value <= 0
+	return t.left.Present && t.left.Value <= more
 }
