@@ -71,8 +71,9 @@ func (u *user) noteAlertCue(e event.Event) {
 func (u *user) followCarrier() {
 	a := &u.alert
 	a.raisedIn = slices.DeleteFunc(a.raisedIn, func(group audience) bool { return !u.canCarryAlert(group) })
+	awaitsLink := u.hasNoLink && u.canCarryAlert(a.carrier) // an alert moves only to a group that is on the air
 	switch {
-	case !a.isOn:
+	case !a.isOn, awaitsLink:
 	case a.carrier != u.selected && u.canCarryAlert(u.selected):
 		a.carrier = u.selected
 		a.allow(u.crew.Now())
