@@ -3,7 +3,9 @@ package config
 import (
 	"cmp"
 	"net/netip"
+	"slices"
 
+	"fad/internal/radio/call/monp"
 	"fad/internal/settings"
 )
 
@@ -24,6 +26,8 @@ func (c *Config) checkRelay(p settings.Place) {
 		case !g.Relay:
 		case !g.Address.IsValid():
 			at.Key("relay").Errorf(`needs the group's multicast address: add address = "239.255.70.1"`)
+		case !c.HasCalls() && slices.ContainsFunc(c.ports(p), func(k portKey) bool { return k.port == monp.Port }):
+			at.Key("relay").Errorf("passes alerts and calls on from port %d, which this config gives another use: change that port", monp.Port)
 		default:
 			if obstacle := c.obstacleToRelay(g); obstacle != "" {
 				at.Key("relay").Errorf("needs port %d, which %s: give every radio of the group the same other relay_port",

@@ -27,6 +27,7 @@ func TestMistakesInRelay(t *testing.T) {
 	for _, mistake := range [][2]string{
 		{minimal + onlyAServer + "relay = true", "group.relay: needs the group's multicast address"},
 		{withRelay + "media_port = 5007", "needs port 5007, which group default uses: give every radio of the group the same other relay_port"},
+		{withRelay + "media_port = 8809", "passes alerts and calls on from port 8809, which this config gives another use"},
 		{withRelay + "relay_port = 5006", "needs port 5006, which group default uses"},
 		{withRelay + "relay_port = 5005", "needs port 5005, which group default uses for presence (media_port + 1)"},
 		{withRelay + "floor_port = 65535", "needs port 65536, which does not exist"},

@@ -109,6 +109,18 @@ func TestCallsCrossHops(t *testing.T) {
 				}
 			}
 		},
+		"an alert, by way of a keyed relay that has no group_id": func(g *rig) {
+			key := g.withGroupKey()
+			near, far := g.radio("near", withCalls, withRelay, key), g.radio("far", withCalls, withRelay, key)
+			between := g.radio("between", withRelay, key)
+			g.lineUp(near, between, far)
+			near.SetAlert(true)
+			g.wait(200 * ms)
+			if alerts, heardBy := far.Status().Alerts, near.Status().AcknowledgedBy; len(alerts) != 1 || len(heardBy) != 1 {
+				g.t.Errorf("the far radio lists %+v, and the alert is acknowledged by %v", alerts, heardBy)
+			}
+			g.wantProblems(between)
+		},
 		"another maker's call on its own ports": func(g *rig) {
 			other := g.radio("other", withCalls, onOtherPorts)
 			row := g.row(3, withCalls)

@@ -55,7 +55,7 @@ func (m *mesh) resumeCalls() {
 
 func (m *mesh) receiveCallMessage(d driver.Datagram) {
 	message := m.signalling.Read(d)
-	if message == nil {
+	if message == nil || m.calls == nil { // a relay has passed it on by now
 		return
 	}
 	sender := message.Sender // which is empty in a message that other radios repeat

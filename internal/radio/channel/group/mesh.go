@@ -30,8 +30,8 @@ type mesh struct {
 	home            *channel.Floor // on the configured ports
 	call, broadcast *channel.Floor // for a call that another radio has set up elsewhere; nil without call control
 
-	calls      *call.Group // nil without call control
-	signalling channel.Signalling
+	calls      *call.Group        // nil without call control
+	signalling channel.Signalling // has a link only if hasSignalling
 	follows    followedCalls
 }
 
@@ -41,17 +41,19 @@ func newMesh(s *channel.Station, cfg *Config, heard *hearing.Channel, checkPorts
 	m.floors, m.seat = []*channel.Floor{m.home}, channel.NewSeat(m.home)
 	m.home.Start(cfg.Floor, queue.Normal)
 	m.home.Link.Want(m.socketsAt(cfg.homeMedia()))
+	if m.hasSignalling() {
+		m.signalling = s.NewSignalling(driver.Signalling.InGroup(number), cfg.Name)
+		m.signalling.Want(driver.Open{Network: s.SignallingNetwork(), Floor: netip.AddrPortFrom(cfg.Address, monp.Port)})
+	}
 	if cfg.Calls.ID == "" {
 		return m
 	}
 
-	m.signalling = s.NewSignalling(driver.Signalling.InGroup(number), cfg.Name)
 	calls := cfg.Calls
 	calls.IsStrict = m.isStrict()
 	m.calls = call.NewGroup(calls, host{s, cfg, m.signalling.Link, checkPorts})
 	m.signalling.OnUp = func() { m.signalling.CarryOut(m.calls.Join(s.Now())) }
 	m.signalling.BeforeClose = func() { m.signalling.CarryOut(m.calls.Leave(s.Now())) }
-	m.signalling.Want(driver.Open{Network: s.SignallingNetwork(), Floor: netip.AddrPortFrom(cfg.Address, monp.Port)})
 	m.call = s.NewFloor(driver.CallMedia.InGroup(number), heard)
 	m.broadcast = s.NewFloor(driver.BroadcastMedia.InGroup(number), heard)
 	m.floors = append(m.floors, m.call, m.broadcast)
@@ -66,6 +68,9 @@ func newMesh(s *channel.Station, cfg *Config, heard *hearing.Channel, checkPorts
 	return m
 }
 
+// hasSignalling is also true of a relay without call control, or else others' alerts would stop at it.
+func (m *mesh) hasSignalling() bool { return m.config.Calls.ID != "" || m.config.RelayPort != 0 }
+
 // isStrict reports whether the group has call control, and does only what the standard says.
 func (m *mesh) isStrict() bool { return m.config.Calls.ID != "" && !m.config.Floor.Recovery }
 
@@ -74,7 +79,7 @@ func (m *mesh) useKeys() {
 	for _, f := range m.floors {
 		f.Link.UseKeys("mesh "+cfg.Name, cfg.Keys, cfg.Address.String())
 	}
-	if m.calls != nil {
+	if m.hasSignalling() {
 		m.signalling.UseKeys("calls "+cfg.Name, cfg.Keys, "calls "+cfg.Address.String())
 	}
 }
@@ -83,7 +88,7 @@ func (m *mesh) leave() {
 	for _, f := range m.floors {
 		f.Link.Remove()
 	}
-	if m.calls != nil {
+	if m.hasSignalling() {
 		m.signalling.Remove()
 	}
 }
