@@ -66,3 +66,15 @@ func TestAnEncoderThatRunsOnlyWithTheButtonDownIsNoProblem(t *testing.T) {
 	g.wait(5 * time.Second)
 	g.wantProblems(a)
 }
+
+func TestAStrictRadioSaysThatItPlaysNoVoiceOutsideACall(t *testing.T) {
+	g := newRig(t)
+	strict, plain := g.radio("strict", withCalls, isStrict), g.radio("plain")
+	g.wait(time.Second)
+	g.wantProblems(strict)
+	g.wantUnheardAcross(plain, strict)
+	g.wantProblems(strict, "voice has come outside any call")
+	g.hold(strict, time.Second) // which sets a call up
+	g.wantProblems(strict)
+	g.wantHeardAcross(plain, strict)
+}

@@ -173,6 +173,18 @@ func (m *mesh) restartHome() {
 	}
 }
 
+// isDeaf reports whether the radio has no floor control, as the standard has none outside a call.
+func (m *mesh) isDeaf() bool {
+	return m.isStrict() && !m.follows.session.Present && !m.follows.broadcast.Present
+}
+
+// noteUnplayed leaves out the voice of a call that the radio is looking for, or that its user has not joined.
+func (m *mesh) noteUnplayed(arrival *channel.Arrival) {
+	if arrival.Voice.Present && m.isDeaf() && !m.calls.IsProbing() && !m.calls.IsLeftOut() {
+		m.unplayedAt = wire.Some(m.station.Now())
+	}
+}
+
 // grantsItself is TS 24.380 clause 7.2.3.2.2: a broadcast's originator does not ask for a floor that is free. With
 // recovery, the floor stays open to a call for help.
 func (m *mesh) grantsItself() bool {

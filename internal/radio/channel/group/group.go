@@ -206,6 +206,7 @@ func (g *Group) receive(d driver.Datagram) {
 		g.crew.receive(d)
 	default:
 		arrival := g.mesh.floorOn(d.Link).Receive(d)
+		g.mesh.noteUnplayed(arrival)
 		if g.server != nil {
 			g.server.caller.noteOnMesh(g.station.Now(), arrival)
 		}

@@ -33,6 +33,8 @@ type mesh struct {
 	calls      *call.Group        // nil without call control
 	signalling channel.Signalling // has a link only if hasSignalling
 	follows    followedCalls
+
+	unplayedAt wire.Optional[time.Duration] // the last voice that came outside any call, to a strict radio
 }
 
 func newMesh(s *channel.Station, cfg *Config, heard *hearing.Channel, checkPorts func(monp.Media) error) *mesh {
@@ -61,7 +63,7 @@ func newMesh(s *channel.Station, cfg *Config, heard *hearing.Channel, checkPorts
 		f.Members.CallsForHelp = m.callsForHelp
 	}
 	m.home.Link.OnUp = func() {
-		if !m.isStrict() || m.follows.session.Present || m.follows.broadcast.Present {
+		if !m.isDeaf() {
 			m.home.Step(arbiter.Input{Kind: arbiter.Join})
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net/netip"
 	"slices"
+	"time"
 
 	"fad/arbiter/wire"
 	"fad/internal/radio/call"
@@ -110,6 +111,9 @@ func (m *mesh) callProblems() []string {
 		if session.Present && err != nil {
 			problems = append(problems, fmt.Sprintf("its call uses %v, so neither side understands the other", err))
 		}
+	}
+	if m.isDeaf() && m.station.Driver.IsWithin(time.Minute, m.unplayedAt) {
+		problems = append(problems, "voice has come outside any call, which recovery = false does not play: do all radios have this group_id?")
 	}
 	return problems
 }
