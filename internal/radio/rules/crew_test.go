@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"fad/arbiter"
 	"fad/arbiter/wire"
 	"fad/internal/event"
 	"fad/internal/keyed"
@@ -315,7 +316,16 @@ func (c *crew) calmDown() {
 	c.runTo(c.Now() + alertRepeat + 200*ms)
 }
 
-// callForHelp checks that a fresh press in an emergency is heard, whatever other buttons do.
+// waitsByTheStandardFor is for a user who calls for help. By the standard, nothing pre-empts in an emergency call, and
+// a Request goes only to the call's floor port.
+func (u *user) waitsByTheStandardFor(other *user) bool {
+	rulesTheFloor := other.Mic || other.Status().State == arbiter.PendingGranted
+	missesRequests := other.Mic && other.Status().GroupCall == nil && u.crew.has(otherMakers)
+	return other != u && (other.isStrict() && rulesTheFloor || u.isStrict() && missesRequests)
+}
+
+// callForHelp checks that a fresh press in an emergency is heard, whatever other buttons do. A strict radio
+// cannot talk in another's broadcast.
 func (c *crew) callForHelp(u *user) {
 	within := 500 * ms
 	if c.has(server) {
@@ -323,9 +333,7 @@ func (c *crew) callForHelp(u *user) {
 	}
 	c.tell(nil, "%s: emergency on, and presses a spare button", u.Name)
 	began := c.Now()
-	// By the standard, nothing pre-empts in an emergency call, and a broadcast's listener cannot talk.
-	mustWait := slices.ContainsFunc(c.users, func(other *user) bool { return other != u && other.Mic && other.isStrict() }) ||
-		u.isStrict() && u.Status().Broadcast != nil
+	mustWait := slices.ContainsFunc(c.users, u.waitsByTheStandardFor) || u.isStrict() && u.Status().Broadcast != nil
 	u.setEmergency(true)
 	u.setButton("spare", true)
 	c.runTo(began + within)
