@@ -196,3 +196,21 @@ func TestOnlyARaisedCallForHelpMovesAPress(t *testing.T) {
 		g.wantOnly(a, 0, g.Now(), toPrivate)
 	})
 }
+
+func TestAPressThatWasRefusedBeforeItsPrivateCallIsToldAgainInAnEmergency(t *testing.T) {
+	g := newRig(t)
+	a, b := g.privatePair()
+	g.callPrivately(a, b, true)
+	a.SetButton("button", true)
+	g.command(b, (*radio.Radio).Answer)
+	g.wait(time.Second)
+	g.command(a, func(core *radio.Radio, now time.Duration) error { return core.SetPrivateEmergency(now, true) })
+	g.wait(time.Second)
+	raised := g.Now()
+	a.SetCall(queue.Emergency)
+	g.wait(time.Second)
+	g.wantOnly(a, 0, g.Now(), "")
+	if !g.hasCue(a, raised, event.Kind(arbiter.Dropped)) {
+		t.Error("the user calls for help with the button down, and is not told that nobody hears")
+	}
+}

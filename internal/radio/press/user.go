@@ -108,7 +108,9 @@ func (u *User) RaiseUrgency(to channel.Channel) {
 		p.tell(arbiter.Notice{Kind: arbiter.TimeUp})
 	case moves && (p.stands() || p.phase == Refused):
 		p.redirect(to)
-	case p.phase != Refused || p.audience == nil:
+	case p.phase != Refused:
+	case p.audience == nil:
+		p.tell(dropped("this press has been refused: press again"))
 	case p.audience.Answer().Stage == channel.Closed: // its user may think that the urgency has opened the way
 		p.tell(dropped(p.audience.Answer().Reason))
 	default:
