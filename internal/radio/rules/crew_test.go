@@ -337,6 +337,9 @@ func (c *crew) callForHelp(u *user) {
 	u.setEmergency(true)
 	u.setButton("spare", true)
 	c.runTo(began + within)
+	if call := u.Status().GroupCall; u.isStrict() && call != nil && string(call.ChangedBy) != u.Name {
+		mustWait = true // the standard cannot tell a second caller from a member
+	}
 	if !u.holds(helpIsHeard, u.lastFrameAt > began || u.press.isSpent || mustWait) {
 		u.breaks(helpIsHeard, "is not heard within %v", within)
 	}
