@@ -39,6 +39,8 @@ type air struct {
 	arrivals func() []time.Duration        // of one frame at one radio
 	alter    func(from int, h hello) hello // what a radio's hello says, in place of the truth
 
+	losesHello func(from int, at *station) bool // optional
+
 	copies, hellos int // on the air
 }
 
@@ -111,7 +113,11 @@ func (a *air) sendDue(i int) {
 		a.hellos++
 		h, _ := decodeHello(frame)
 		frame = a.alter(i, h).encode()
-		a.spread(i, func(s *station) { s.TakeHello(a.now, sender.address, frame) })
+		a.spread(i, func(s *station) {
+			if a.losesHello == nil || !a.losesHello(i, s) {
+				s.TakeHello(a.now, sender.address, frame)
+			}
+		})
 	}
 	if isDue(sender.Relay, a.now) {
 		a.t.Fatalf("at %v, radio %d has done what was due, and its deadline has not moved", a.now, i)

@@ -212,3 +212,30 @@ func TestAWarmRelayDoesNotAllocate(t *testing.T) {
 		t.Errorf("%v allocations for each %d packets, and %d copies in all", allocations, 4*remembered, sent)
 	}
 }
+
+// loseHellos has one radio miss so many hellos of another in a row, and nothing else.
+func (a *air) loseHellos(from, to, count int) {
+	sent := 0
+	a.losesHello = func(sender int, at *station) bool {
+		if sender != from || at != a.stations[to] {
+			return false
+		}
+		sent++
+		return sent <= count
+	}
+}
+
+func TestALinkThatMissesHellosCarriesCopiesUntilTheFourth(t *testing.T) {
+	for lost := 1; lost <= missesOfLossyLink+1; lost++ {
+		if lost == missesOfLossyLink { // the next one may come just in time
+			continue
+		}
+		a := newAir(t, 1, 3, chain)
+		a.wait(settled)
+		a.loseHellos(2, 1, lost)
+		texts := a.talk(0, 500)
+		if heard := len(a.stations[2].got); (heard == len(texts)) != (lost < missesOfLossyLink) {
+			t.Errorf("with %d hellos lost, the far radio has %d of %d packets", lost, heard, len(texts))
+		}
+	}
+}
