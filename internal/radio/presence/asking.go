@@ -162,5 +162,12 @@ func (r *Roster) considerAnswer(now time.Duration, asker *peer, question extensi
 	if !mayAnswer || r.random(uint32(question.odds)) != 0 {
 		return
 	}
-	r.answer = answer{due: alarm.At(now), to: asker, notBefore: now + betweenAnswers}
+	r.answerAt(now, asker)
+	if question.talks && question.staysNear {
+		r.confirming = confirming{talker: asker, next: now + confirmAfter}
+	}
+}
+
+func (r *Roster) answerAt(now time.Duration, to *peer) {
+	r.answer = answer{due: alarm.At(now), to: to, notBefore: now + betweenAnswers}
 }

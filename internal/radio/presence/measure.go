@@ -86,6 +86,7 @@ func (r *Roster) NoteVoice(now time.Duration, sender wire.SSRC, sequence uint16)
 	v.heardAt = wire.Some(now)
 	p.lossIn.note(ahead, keptByVoice)
 	r.considerComplaint(now, p)
+	r.confirmVoice(now, p)
 }
 
 // ownVoice is the RTP that this radio has sent.

@@ -2,6 +2,7 @@ package presence
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"fad/internal/alarm"
@@ -83,8 +84,12 @@ func (r *Roster) regularReportIsDue(now time.Duration) bool {
 	return false
 }
 
+// startIntroductions sends none that every relay would repeat for peers who know this radio already.
 func (r *Roster) startIntroductions(now time.Duration) {
-	r.pace.introduction, r.pace.introductionsLeft = alarm.At(now), introductions
+	mayNotKnowMe := func(p *peer) bool { return r.isInRange(now, p) && !p.hearsMe.Value }
+	if r.far == 0 || slices.ContainsFunc(r.peers, mayNotKnowMe) {
+		r.pace.introduction, r.pace.introductionsLeft = alarm.At(now), introductions
+	}
 }
 
 func (r *Roster) introductionIsDue(now time.Duration) bool {

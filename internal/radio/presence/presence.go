@@ -52,12 +52,13 @@ type Roster struct {
 	nextBlock  int  // the peer with which the next report's blocks begin
 	hasMetPeer bool // one that answers when it is asked
 
-	sequence uint16 // of the last report
-	voice    ownVoice
-	pace     pace
-	answer   answer
-	audience audience
-	company  company
+	sequence   uint16 // of the last report
+	voice      ownVoice
+	pace       pace
+	answer     answer
+	confirming confirming
+	audience   audience
+	company    company
 }
 
 // New returns a roster that is offline. The function gives a number from 0 to below n.

@@ -43,6 +43,7 @@ func (r *Roster) Receive(arrived time.Duration, from netip.Addr, report Report) 
 			r.takeBlock(arrived, p, block)
 		}
 	}
+	r.yieldConfirming(&report)
 	r.considerAnswer(arrived, p, told.Value)
 }
 
