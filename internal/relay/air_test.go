@@ -78,7 +78,7 @@ func (a *air) spread(from int, take func(*station)) {
 func (a *air) say(from int, text string, mayRepeat bool) {
 	a.spread(from, func(s *station) {
 		s.got[text]++
-		s.Pass(a.now, Packet{Origin: a.stations[from].address, Bytes: []byte(text), MayRepeat: mayRepeat})
+		s.Pass(a.now, Packet{Origin: a.stations[from].address, Bytes: []byte(text), MayRepeat: mayRepeat, IsSteady: !mayRepeat})
 	})
 }
 
@@ -126,12 +126,17 @@ func (a *air) sendDue(i int) {
 
 // talk sends a packet each 20 ms, and returns their texts once they have had time to arrive.
 func (a *air) talk(from, count int) (texts []string) {
+	texts = a.speak(from, count)
+	a.wait(time.Second)
+	return texts
+}
+
+func (a *air) speak(from, count int) (texts []string) {
 	for range count {
 		texts = append(texts, fmt.Sprint("voice at ", a.now))
 		a.say(from, texts[len(texts)-1], false)
 		a.wait(20 * ms)
 	}
-	a.wait(time.Second)
 	return texts
 }
 

@@ -15,8 +15,8 @@ import (
 //	2  relays so far, this one included         2  longest time to the next hello, in tenths of a second
 //	3  how long this relay held it, in ms       3  flags: 1 the list is full
 //	4  mark, or 0 if the bytes never repeat     4  for each radio that is heard: its node, and a byte of
-//	8  the node that this relay had it from        flags: 1 it relays, 2 it is heard badly
-//	12 length of the origin's address, 4 or 16
+//	8  the node that this relay had it from        flags: 1 it relays, 2 it is heard badly,
+//	12 length of the origin's address, 4 or 16     4 a stream from it has broken off
 //	13 that address, and then the packet
 const (
 	copyType, helloType = 'C', 'H'
@@ -100,8 +100,8 @@ type hello struct {
 
 // heard is one radio in a hello's list.
 type heard struct {
-	node           node
-	relays, isWeak bool
+	node                     node
+	relays, isWeak, isSilent bool
 }
 
 func bit(place int, isSet bool) byte {
@@ -114,7 +114,7 @@ func bit(place int, isSet bool) byte {
 func (h hello) encode() []byte {
 	frame := []byte{helloType, h.sequence, byte((h.interval + tenth - 1) / tenth), bit(0, h.isFull)}
 	for _, entry := range h.hears {
-		frame = append(binary.BigEndian.AppendUint32(frame, uint32(entry.node)), bit(0, entry.relays)|bit(1, entry.isWeak))
+		frame = append(binary.BigEndian.AppendUint32(frame, uint32(entry.node)), bit(0, entry.relays)|bit(1, entry.isWeak)|bit(2, entry.isSilent))
 	}
 	return frame
 }
@@ -130,7 +130,7 @@ func decodeHello(frame []byte) (h hello, ok bool) {
 	}
 	h = hello{sequence: frame[1], interval: time.Duration(frame[2]) * tenth, isFull: frame[3]&1 != 0}
 	for ; len(list) > 0; list = list[entrySize:] {
-		h.hears = append(h.hears, heard{node(binary.BigEndian.Uint32(list)), list[4]&1 != 0, list[4]&2 != 0})
+		h.hears = append(h.hears, heard{node(binary.BigEndian.Uint32(list)), list[4]&1 != 0, list[4]&2 != 0, list[4]&4 != 0})
 	}
 	return h, true
 }

@@ -15,7 +15,7 @@ const (
 	aCopy      = copyHead + "\x04\x0a\x46\x00\x09" + "words"
 	aCopyOfV6  = copyHead + "\x10\xfe\x80\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x09" + "words"
 	helloHead  = "H\x09\x0f\x01"
-	helloEntry = "\x0a\x46\x00\x02\x03"
+	helloEntry = "\x0a\x46\x00\x02\x07"
 )
 
 func TestTheBytesOfACopy(t *testing.T) {
@@ -35,11 +35,11 @@ func TestTheBytesOfACopy(t *testing.T) {
 }
 
 func TestTheBytesOfAHello(t *testing.T) {
-	h := hello{sequence: 9, interval: 1500 * ms, isFull: true, hears: []heard{{node: 0x0a460002, relays: true, isWeak: true}}}
+	h := hello{sequence: 9, interval: 1500 * ms, isFull: true, hears: []heard{{node: 0x0a460002, relays: true, isWeak: true, isSilent: true}}}
 	if written := h.encode(); string(written) != helloHead+helloEntry {
 		t.Errorf("wrote %q", written)
 	}
-	for _, frame := range []string{helloHead + helloEntry, "H\x09\x0f\xf1\x0a\x46\x00\x02\xf3"} {
+	for _, frame := range []string{helloHead + helloEntry, "H\x09\x0f\xf1\x0a\x46\x00\x02\xf7"} {
 		if got, ok := decodeHello([]byte(frame)); !ok || !reflect.DeepEqual(got, h) {
 			t.Errorf("%q reads as %+v", frame, got)
 		}

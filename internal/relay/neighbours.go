@@ -14,6 +14,7 @@ const (
 	helloInterval = 1500 * time.Millisecond
 	helloShare    = 150 * time.Millisecond // of the interval, for each neighbour
 	helloMargin   = 150 * time.Millisecond // for a hello that is late
+	helloSpread   = 50 * time.Millisecond  // so that two hellos which have collided do not collide again
 
 	// News goes out after a short random wait, and no more often than this for each neighbour.
 	newsSpread = 60 * time.Millisecond
@@ -35,6 +36,8 @@ type neighbour struct {
 	// isLate says that a clean link has missed a hello. The radio may have moved, so the link counts as weak at once.
 	// It may as well be a first loss, so copies still pass over it.
 	isLate bool
+	// isSilent says that a stream from it has broken off, and that nothing has come from it since.
+	isSilent bool
 
 	relays bool
 	said   hello
@@ -165,8 +168,24 @@ func (t *neighbours) renew(now time.Duration, n *neighbour) {
 	if n.isGone || n.isLate {
 		t.noteChange(now)
 	}
-	n.heardAt, n.isGone, n.isLate = now, false, false
+	n.heardAt, n.isGone, n.isLate, n.isSilent = now, false, false, false
 	t.reviewAt = min(t.reviewAt, n.changesAt())
+}
+
+// noteSilence takes the senders of the last packet of a stream that has broken off.
+func (t *neighbours) noteSilence(now time.Duration, senders []node) {
+	for _, sender := range senders {
+		if n := t.find(sender); n != nil {
+			n.isSilent = true
+			t.noteChange(now)
+		}
+	}
+}
+
+func (t *neighbours) endSilence(sender node) {
+	if n := t.find(sender); n != nil {
+		n.isSilent = false
+	}
 }
 
 func (t *neighbours) noteChange(now time.Duration) {
@@ -205,12 +224,12 @@ func (t *neighbours) nextHello(now time.Duration) (h hello, isDue bool) {
 	}
 	for _, n := range t.all {
 		if !n.isGone {
-			h.hears = append(h.hears, heard{n.node, n.relays, n.isLate || n.record.isWeak()})
+			h.hears = append(h.hears, heard{n.node, n.relays, n.isLate || n.record.isWeak(), n.isSilent})
 		}
 	}
 	t.sequence++
 	h.sequence, h.isFull = t.sequence, len(h.hears) == MaxNeighbours
 	h.interval = max(helloInterval, time.Duration(len(h.hears))*helloShare)
-	t.sentAt, t.nextAt = now, now+h.interval-t.upTo(helloMargin)
+	t.sentAt, t.nextAt = now, now+h.interval-t.upTo(helloSpread)
 	return h, true
 }

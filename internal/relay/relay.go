@@ -37,8 +37,10 @@ type Packet struct {
 	Bytes  []byte
 	// MayRepeat says that its origin may send the same bytes again, and mean them anew.
 	MayRepeat bool
-	Way       Way
-	Age       time.Duration // how long it has waited in this radio
+	// IsSteady says that the next one follows within 60 ms, unless its origin sends a packet of another kind.
+	IsSteady bool
+	Way      Way
+	Age      time.Duration // how long it has waited in this radio
 }
 
 // Way is how a copy has come. It is zero for a packet that was heard from its origin.
@@ -64,6 +66,7 @@ type Relay struct {
 	neighbours neighbours
 	seen       memory
 	origins    origins
+	stream     stream
 	waiting    []waitingCopy
 	spare      [][]byte // buffers to use again
 	lastMark   mark
@@ -130,6 +133,8 @@ func (r *Relay) Pass(now time.Duration, p Packet) {
 	}
 	source := r.origins.note(now, origin, p.Way.Relays+1)
 	s := r.seen.add(now, &p)
+	r.stream.note(now, &p, s)
+	r.neighbours.endSilence(p.Way.last)
 	better, isNeeded := r.neighbours.rank(s.senders())
 	if !isNeeded || p.Way.Relays+1 >= MaxHops {
 		return
@@ -195,11 +200,13 @@ func (r *Relay) TakeHello(now time.Duration, from netip.Addr, frame []byte) {
 		r.counters.Malformed++
 		return
 	}
+	r.stream.judgeSilence(now, h.hears)
 	r.neighbours.takeHello(now, nodeOf(from), h)
 }
 
 // NextHello returns a hello to send now, or nil.
 func (r *Relay) NextHello(now time.Duration) []byte {
+	r.neighbours.noteSilence(now, r.stream.takeBreak(now))
 	if h, isDue := r.neighbours.nextHello(now); isDue {
 		return h.encode()
 	}
@@ -208,7 +215,7 @@ func (r *Relay) NextHello(now time.Duration) []byte {
 
 // Deadline is when NextCopy or NextHello may next have something.
 func (r *Relay) Deadline() alarm.Alarm {
-	next := alarm.At(r.neighbours.deadline())
+	next := alarm.At(r.neighbours.deadline()).Or(r.stream.brokenAt())
 	for _, w := range r.waiting {
 		next = next.Or(alarm.At(w.dueAt))
 	}

@@ -74,7 +74,10 @@ func TestARadioOnAnotherFloorIsHeardWithinTwoSeconds(t *testing.T) {
 			for !walkerTalks && talker == c.Radios[walker] {
 				talker = c.anyRadio()
 			}
-			c.press(talker)
+			// Voice that breaks off shows a move early. Before a press, only the hellos do.
+			if isInAWord := seed%2 == 0; isInAWord {
+				c.press(talker)
+			}
 			c.wait(time.Second + c.aMoment())
 
 			floorOf := func(radio int) int {
@@ -85,6 +88,7 @@ func TestARadioOnAnotherFloorIsHeardWithinTwoSeconds(t *testing.T) {
 			}
 			c.arrange(linksOf(len(c.Radios), func(a, b int) bool { return onNearFloors(floorOf(a), floorOf(b)) }))
 			movedAt := c.Now()
+			c.press(talker)
 			c.wait(5 * time.Second)
 			for _, r := range c.Radios {
 				if r != talker {
