@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"fad/internal/sim"
+	"fad/internal/testkit/long"
 	"fad/queue"
 )
 
@@ -82,6 +83,9 @@ func TestCleanLinksAreHeardAtLittleMoreThanTheLeastCost(t *testing.T) {
 		{name: "room", where: room, timesTheLeast: 1.4},
 		{name: "chain of 5", where: chain(5), timesTheLeast: 1.2},
 		{name: "chain of 9", where: chain(9), timesTheLeast: 1.2},
+		{name: "star", where: star, timesTheLeast: 1.2},
+		{name: "two rooms", where: twoRooms, timesTheLeast: 1.2},
+		{name: "floors", where: floors, timesTheLeast: 1.2},
 	})
 }
 
@@ -89,13 +93,10 @@ func TestCleanLinksAreHeardAtLittleMoreThanTheLeastCost(t *testing.T) {
 // The bounds are the measured figures, with a margin.
 func TestOtherLayoutsCostMoreThanTheTarget(t *testing.T) {
 	holdTo(t, []cleanCase{
-		{name: "star", where: star, timesTheLeast: 1.25},
-		{name: "two rooms", where: twoRooms, timesTheLeast: 1.25},
-		{name: "floors", where: floors, timesTheLeast: 1.27},
-		{name: "floors, 10 ms a hop", where: floors, hop: 10 * ms, timesTheLeast: 1.3},
-		{name: "floors, 30 ms a hop", where: floors, hop: 30 * ms, timesTheLeast: 1.33},
-		{name: "field", where: field, timesTheLeast: 1.4},
-		{name: "ring", where: ring, timesTheLeast: 1.6},
+		{name: "floors, 10 ms a hop", where: floors, hop: 10 * ms, timesTheLeast: 1.23},
+		{name: "floors, 30 ms a hop", where: floors, hop: 30 * ms, timesTheLeast: 1.28},
+		{name: "field", where: field, timesTheLeast: 1.3},
+		{name: "ring", where: ring, timesTheLeast: 1.52},
 		{name: "grid", where: grid, timesTheLeast: 2.2},
 	})
 }
@@ -107,6 +108,14 @@ type cleanCase struct {
 	timesTheLeast float64
 }
 
+// spread allows for the quick run, whose two seeds have less talk to share the upkeep. The targets are for 20 seeds.
+func spread() float64 {
+	if long.IsWanted() {
+		return 0
+	}
+	return 0.01
+}
+
 func holdTo(t *testing.T, cases []cleanCase) {
 	t.Helper()
 	for _, c := range cases {
@@ -114,20 +123,20 @@ func holdTo(t *testing.T, cases []cleanCase) {
 			t.Parallel()
 			f := measure(c.where, hopsOf(cmp.Or(c.hop, 2*ms)))
 			t.Log(f)
-			if f.HeardPercent() < 99.5 || f.timesTheLeast() > c.timesTheLeast || f.doubleTalk > 0 {
+			if f.HeardPercent() < 99.5 || f.timesTheLeast() > c.timesTheLeast+spread() || f.doubleTalk > 0 {
 				t.Errorf("want 99.5%% heard, at most %v times the least, and no double talk", c.timesTheLeast)
 			}
 		})
 	}
 }
 
-// This misses the targets too: a link that has broken is trusted until its next hello fails to come.
-func TestACrewThatWalksLosesUpToOnePercent(t *testing.T) {
+// This misses the target for frames: copies go after a radio that has left, until four of its hellos are missing.
+func TestACrewThatWalksIsHeardWithNoDoubleTalk(t *testing.T) {
 	t.Parallel()
 	f := measure(walkedField)
 	t.Log(f)
-	if f.HeardPercent() < 99 || f.timesTheLeast() > 1.5 || f.doubleTalk > f.talk/500 {
-		t.Error("want 99% heard, at most 1.5 times the least, and double talk for at most 0.2%")
+	if f.HeardPercent() < 99.5 || f.timesTheLeast() > 1.42 || f.doubleTalk > 0 {
+		t.Error("want 99.5% heard, at most 1.42 times the least, and no double talk")
 	}
 }
 
