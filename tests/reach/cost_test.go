@@ -86,6 +86,7 @@ func TestCleanLinksAreHeardAtLittleMoreThanTheLeastCost(t *testing.T) {
 		{name: "star", where: star, timesTheLeast: 1.2},
 		{name: "two rooms", where: twoRooms, timesTheLeast: 1.2},
 		{name: "floors", where: floors, timesTheLeast: 1.2},
+		{name: "floors, 10 ms a hop", where: floors, hop: 10 * ms, timesTheLeast: 1.2},
 	})
 }
 
@@ -93,11 +94,10 @@ func TestCleanLinksAreHeardAtLittleMoreThanTheLeastCost(t *testing.T) {
 // The bounds are the measured figures, with a margin.
 func TestOtherLayoutsCostMoreThanTheTarget(t *testing.T) {
 	holdTo(t, []cleanCase{
-		{name: "floors, 10 ms a hop", where: floors, hop: 10 * ms, timesTheLeast: 1.23},
-		{name: "floors, 30 ms a hop", where: floors, hop: 30 * ms, timesTheLeast: 1.28},
-		{name: "field", where: field, timesTheLeast: 1.3},
+		{name: "floors, 30 ms a hop", where: floors, hop: 30 * ms, timesTheLeast: 1.26},
+		{name: "field", where: field, timesTheLeast: 1.28},
 		{name: "ring", where: ring, timesTheLeast: 1.52},
-		{name: "grid", where: grid, timesTheLeast: 2.2},
+		{name: "grid", where: grid, timesTheLeast: 2.17},
 	})
 }
 
