@@ -48,7 +48,9 @@ func TestThreeRadiosOnABridge(t *testing.T) {
 				"MCPT 1 sip:chief@example.org 9 1 sip:b@example.org 33792\n",
 				"MCPT 1 sip:b@example.org 1 33792\n",
 				"MCPT 4 sip:b@example.org 33792\n")
-			if unmarked := rig.Dissect(t, pcap, "(rtp || rtcp) && !("+family.marks+")", "frame.number"); unmarked != "" || rig.Dissect(t, pcap, "rtp", "rtp.ssrc") == "" {
+			const isCloneHello = "ipv6.dst == ff12:fad::/32" // it goes to the reports' port, and never leaves the link
+			unmarked := rig.Dissect(t, pcap, "(rtp || rtcp) && !("+isCloneHello+") && !("+family.marks+")", "frame.number")
+			if unmarked != "" || rig.Dissect(t, pcap, "rtp", "rtp.ssrc") == "" {
 				t.Errorf("there is no RTP, or frames lack their DSCP and TTL: %s", unmarked)
 			}
 		})
