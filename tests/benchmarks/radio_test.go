@@ -42,7 +42,7 @@ func BenchmarkRequestToAnswer(b *testing.B) {
 func BenchmarkRequestAgainstAnotherBinary(b *testing.B) {
 	other := os.Getenv("FAD_OTHER")
 	if other == "" {
-		other = rig.Released(b, rig.LastRelease).Fad
+		other = rig.BuildRelease(b, rig.LastRelease).Fad
 	}
 	compare(b, askTalker(b, startEndlessTalker(b, other)), askTalker(b, startEndlessTalker(b, rig.Fad)))
 }

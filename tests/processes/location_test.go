@@ -12,6 +12,7 @@ import (
 
 	"fad/internal/radio/channel/group"
 	"fad/internal/radio/presence"
+	"fad/internal/testkit/long"
 	"fad/tests/rig"
 )
 
@@ -83,6 +84,7 @@ func awaitOnlyPeer(r *rig.Radio, what string, holds func(presence.Peer) bool) {
 func isLocated(s rig.Status) bool { return s.Location != nil }
 
 func TestARadioFollowsARealGPSDThroughItsTroubles(t *testing.T) {
+	long.Only(t, "it waits for gpsd to come and go")
 	t.Parallel()
 	rig.NeedTools(t, "gpsd", "gpsfake")
 	free := listenOnLoopback(t)

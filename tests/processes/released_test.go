@@ -11,7 +11,6 @@ import (
 
 	"fad/internal/event"
 	"fad/internal/radio/call"
-	"fad/internal/testkit/long"
 	"fad/tests/rig"
 )
 
@@ -195,7 +194,6 @@ func checkConfigs(t *testing.T, old rig.Release) {
 func hasNewDefault(line string) bool { return line == "debounce = \"10ms\"\n" }
 
 func TestReleasedScenariosStillPlay(t *testing.T) {
-	long.Only(t, "playing each scenario twice is slow")
 	t.Parallel()
 	rig.EachRelease(t, playScenarios)
 }

@@ -8,6 +8,7 @@ import (
 	"syscall"
 	"testing"
 
+	"fad/internal/testkit/long"
 	"fad/tests/rig"
 )
 
@@ -47,6 +48,7 @@ func (m takMap) await(xpath string) {
 }
 
 func TestTheConsolePutsTheCrewAndItsAlertsOnATAKMap(t *testing.T) {
+	long.Only(t, "it waits for the map's repeats")
 	t.Parallel()
 	rig.NeedTools(t, "xmllint")
 	const hostile = `<b>&'x'`

@@ -5,6 +5,8 @@ import (
 	"path/filepath"
 	"sync"
 	"testing"
+
+	"fad/internal/testkit/long"
 )
 
 // A fleet is upgraded one radio at a time, so the tests also judge the binary by the releases.
@@ -36,8 +38,15 @@ func EachRelease(t *testing.T, test func(t *testing.T, old Release)) {
 
 var buildingRelease sync.Mutex
 
-// Released builds a release from the history, once for all tests.
+// Released is BuildRelease for a test, which it makes one of the long runs.
 func Released(t testing.TB, commit Commit) Release {
+	t.Helper()
+	long.Only(t, "building a release is slow")
+	return BuildRelease(t, commit)
+}
+
+// BuildRelease builds a release from the history, once for all tests.
+func BuildRelease(t testing.TB, commit Commit) Release {
 	t.Helper()
 	buildingRelease.Lock()
 	defer buildingRelease.Unlock()
