@@ -33,7 +33,10 @@ func (c *clock) correct(previous, p packet) uint32 {
 		c.spoken, c.elapsed = c.spoken+opus.Duration(step), c.elapsed+elapsed
 	}
 	keepsPace := (c.elapsed - c.spoken).Abs() < c.spoken/3
-	if c.misfits <= 0 || !keepsPace || p.Samples != previous.Samples {
+	// Wi-Fi may bring packets in bunches, which hides their pace. No pause makes a step too short.
+	isUsualSpeech := p.Samples == opus.Frame && !p.IsMusicMode && p.Configuration == previous.Configuration
+	isOpus := keepsPace || isUsualSpeech && excess < 0
+	if c.misfits <= 0 || !isOpus || p.Samples != previous.Samples {
 		return p.timestamp
 	}
 	right := previous.timestamp + uint32(step)

@@ -117,6 +117,21 @@ func TestOpusWithAWrongClockIsPlayed(t *testing.T) {
 	}
 }
 
+func TestOpusWithAWrongClockIsPlayedWhenItComesInBunches(t *testing.T) {
+	for _, every := range []time.Duration{100 * ms, 300 * ms} {
+		packets := talk(t, speech(1200*ms))
+		for i := range packets {
+			packets[i].at = (packets[i].at + every - ms).Truncate(every)
+			packets[i].Timestamp = uint32(i * 160)
+		}
+		s := New()
+		listen(t, s, ended(packets))
+		if s.Counters().Decoded != uint64(len(packets)) || s.Problem(time.Second) != "" {
+			t.Errorf("every %v: %+v, and the problem %q", every, s.Counters(), s.Problem(time.Second))
+		}
+	}
+}
+
 func TestLostKeepAlivesBetweenLongFramesChangeNothing(t *testing.T) {
 	packets := talkInFrames(t, speech(1200*ms), 60*ms)
 	want := listen(t, afterLoss(), ended(packets))

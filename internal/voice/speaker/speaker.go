@@ -3,6 +3,7 @@
 package speaker
 
 import (
+	"bytes"
 	"fmt"
 	"slices"
 	"time"
@@ -63,6 +64,9 @@ func (s *Speaker) Add(now time.Duration, heard voice.Heard) {
 		if !b.evidence.isOpus() {
 			s.reportNotOpus(now, heard.PayloadType)
 		}
+	case bytes.HasPrefix(heard.Payload, []byte("OggS")): // which no Opus packet can begin with
+		s.counters.Bad++
+		s.report(now, "a talker's voice comes in Ogg pages and is not played: make that radio put bare Opus packets into RTP")
 	case !s.findDecoder(b):
 		s.counters.Bad++
 		s.report(now, fmt.Sprintf("more than %d radios talk at once, and the others are not played", maxTalkers))

@@ -94,6 +94,14 @@ func TestOtherCodecsAreReportedAndNotPlayed(t *testing.T) {
 	}
 }
 
+func TestOggPagesAreNamed(t *testing.T) {
+	s := New()
+	s.Add(0, voice.Heard{PayloadType: 96, Payload: []byte("OggS\x00\x02 OpusHead")})
+	if !strings.Contains(s.Problem(0), "Ogg pages") || s.Busy() {
+		t.Errorf("the problem is %q, and busy is %v", s.Problem(0), s.Busy())
+	}
+}
+
 func TestAddCopiesThePayload(t *testing.T) {
 	packets := talk(t, sine(300, 0.3, 20*ms))
 	want := listen(t, New(), packets)
