@@ -88,7 +88,9 @@ func (s *Speaker) SetVolume(percent int) {
 }
 
 // Busy reports whether there is more to render.
-func (s *Speaker) Busy() bool {
+func (s *Speaker) Busy() bool { return s.isSounding() || len(s.narrator.hushed) > 0 }
+
+func (s *Speaker) isSounding() bool {
 	return s.tone.isBusy() || s.narrator.isBusy() || slices.ContainsFunc(s.bursts, (*burst).isBusy)
 }
 
@@ -100,6 +102,7 @@ func (s *Speaker) Render(now time.Duration, out []int16) {
 		for _, b := range s.bursts {
 			b.addTo(mix, now)
 		}
+		s.beepHushed()
 		s.narrator.addTo(mix, s.tone.isBusy())
 		s.tone.addTo(mix)
 		s.limiter.convert(mix, piece)

@@ -2,6 +2,7 @@ package speaker
 
 import (
 	"slices"
+	"time"
 
 	"fad/internal/voice"
 )
@@ -13,28 +14,58 @@ const (
 	softenedFor   = voice.SampleRate / 4
 	talkerLevel   = 0.01
 	softeningStep = 1.0 / toneEdge
+
+	cuePause = 400 * time.Millisecond
 )
 
 // narrator says prompts one after the other.
 type narrator struct {
 	waiting   []voice.Words // the first is being said
+	hushed    []voice.Words // their beeps are still to come
 	said      int64         // of that, in samples of the speaker
 	level     float32       // from 0 to 1; it moves slowly, since a sudden change clicks
 	staysSoft int           // samples
 }
 
 // Say queues a prompt. It waits for earlier ones and for beeps, and no voice ever waits for it.
+// One without samples is beeped at once.
 func (s *Speaker) Say(words voice.Words) {
 	n := &s.narrator
 	isOutdated := func(w voice.Words) bool { return w.Topic == words.Topic }
 	if len(n.waiting) > 0 && isOutdated(n.waiting[0]) {
 		n.said, n.level = 0, 0
 	}
-	n.waiting = append(slices.DeleteFunc(n.waiting, isOutdated), words)
+	n.waiting, n.hushed = slices.DeleteFunc(n.waiting, isOutdated), slices.DeleteFunc(n.hushed, isOutdated)
+	switch {
+	case len(words.Samples) > 0:
+		n.waiting = append(n.waiting, words)
+	case len(words.Beeps.Steps) > 0:
+		s.Tone(words.Beeps)
+	}
 }
 
-// Hush drops all prompts at once.
-func (s *Speaker) Hush() { s.narrator = narrator{} }
+// Hush ends all prompts at once. Their beeps tell the news when nothing else sounds.
+func (s *Speaker) Hush() {
+	hushed := s.narrator.hushed
+	for _, words := range s.narrator.waiting {
+		hushed = append(hushed, voice.Words{Topic: words.Topic, Beeps: words.Beeps})
+	}
+	s.narrator = narrator{hushed: hushed}
+}
+
+// beepHushed leaves a pause before each cue, since they are told apart by their rhythm.
+func (s *Speaker) beepHushed() {
+	n := &s.narrator
+	if len(n.hushed) == 0 || s.isSounding() {
+		return
+	}
+	beeps := n.hushed[0].Beeps
+	n.hushed = slices.Delete(n.hushed, 0, 1)
+	if len(beeps.Steps) > 0 {
+		beeps.Steps = slices.Concat([]time.Duration{0, cuePause}, beeps.Steps)
+		s.Tone(beeps)
+	}
+}
 
 func (n *narrator) isBusy() bool { return len(n.waiting) > 0 }
 
