@@ -17,8 +17,10 @@ import (
 const (
 	longest     = 5 * time.Second
 	largestFile = 8 << 20
-	// faintest is the peak below which a prompt would not be heard: -50 dB of full scale.
-	faintest = 0.003
+	// faintest is the swing below which a prompt would not be heard: peaks of -40 dBFS. Dither of 8 bits has less.
+	faintest = 0.02
+	// noLength and more stand in the header of a file that was written to a pipe.
+	noLength = 1 << 30
 )
 
 // Load reads the prompt's file. The error for a missing one is fs.ErrNotExist.
@@ -44,31 +46,35 @@ func readWAV(r io.Reader) (voice.Words, error) {
 	if len(file) < 12 || string(file[:4]) != "RIFF" || string(file[8:12]) != "WAVE" {
 		return voice.Words{}, errors.New("it is not a WAV file")
 	}
-	format, err := parseFormat(chunk(file[12:], "fmt "))
+	header, _ := chunk(file[12:], "fmt ")
+	format, err := parseFormat(header)
 	if err != nil {
 		return voice.Words{}, err
 	}
-	words := voice.Words{Rate: format.rate, Samples: format.decode(chunk(file[12:], "data"))}
+	data, isCut := chunk(file[12:], "data")
+	words := voice.Words{Rate: format.rate, Samples: format.decode(data)}
 	switch {
 	case time.Duration(len(words.Samples))*time.Second/time.Duration(format.rate) > longest:
 		return voice.Words{}, fmt.Errorf("it is longer than %v", longest)
-	case !slices.ContainsFunc(words.Samples, func(s float32) bool { return s > faintest }):
-		return voice.Words{}, errors.New("it holds no sound")
+	case isCut: // the start of "alert off" is also that of "alert on"
+		return voice.Words{}, errors.New("it is cut short")
+	case len(words.Samples) == 0 || slices.Max(words.Samples)-slices.Min(words.Samples) < faintest:
+		return voice.Words{}, errors.New("it holds no sound, or too faint a one")
 	}
 	return words, nil
 }
 
-// chunk is the contents of the first chunk of that name. One that was written to a pipe has no true length.
-func chunk(chunks []byte, name string) []byte {
+// chunk is the contents of the first chunk of that name.
+func chunk(chunks []byte, name string) (contents []byte, isCut bool) {
 	for len(chunks) >= 8 {
-		rest := chunks[8:]
-		length := int(min(uint64(binary.LittleEndian.Uint32(chunks[4:])), uint64(len(rest))))
+		rest, stated := chunks[8:], int(min(binary.LittleEndian.Uint32(chunks[4:]), noLength))
+		length := min(stated, len(rest))
 		if string(chunks[:4]) == name {
-			return rest[:length]
+			return rest[:length], length < stated && stated < noLength
 		}
 		chunks = rest[min(length+length%2, len(rest)):]
 	}
-	return nil
+	return nil, false
 }
 
 type format struct {
