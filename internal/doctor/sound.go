@@ -98,6 +98,8 @@ func (e *exam) judgeSound(what string, samples []int16) bool {
 		return true
 	case verdict == soundcheck.Clipping:
 		e.fault(fmt.Sprint(what, " ", verdict), "lower its volume and its boost with: alsamixer -V capture")
+	case verdict == soundcheck.Swapped:
+		e.fault(fmt.Sprint(what, " ", verdict), "correct it until it carries raw S16_LE at 48 kHz, mono")
 	case isSwitchedByFad:
 		e.unchecked("%s is silent, but an [[output]] may keep it muted until a press: switch that on by hand, and try again", what)
 	default:

@@ -3,6 +3,7 @@ package doctor
 import (
 	"encoding/binary"
 	"math"
+	"math/bits"
 	"os"
 	"strconv"
 	"strings"
@@ -18,6 +19,9 @@ var microphones = map[string]func(n int) float64{
 	"faint":    func(n int) float64 { return 20*math.Sin(float64(n)/20) - 1600 },
 	"zeros":    func(int) float64 { return 0 },
 	"one-step": func(n int) float64 { return float64(-1600 + n%2) },
+	"swapped": func(n int) float64 {
+		return float64(int16(bits.ReverseBytes16(uint16(int16(8000 * math.Sin(float64(n)/20))))))
+	},
 	"clipping": func(n int) float64 { return 200000 * math.Sin(float64(n)/20) },
 }
 
@@ -48,6 +52,7 @@ func TestOnlyAMicrophoneOfUseIsOK(t *testing.T) {
 		"zeros 48000 480":    "only zeros",
 		"one-step 48000 480": "hardly moves",
 		"clipping 48000 480": "clips all the time",
+		"swapped 48000 480":  "wrong order",
 		"good 16000 160":     "set to 16 kHz",
 		"good 44100 441":     "set to 44.1 kHz",
 		"good 96000 960":     "set to stereo",

@@ -5,6 +5,7 @@ package sound
 import (
 	"cmp"
 	"math"
+	"math/bits"
 	"strings"
 	"sync"
 	"testing"
@@ -99,6 +100,10 @@ func (s *stream) write(samples []int16) error {
 const pressAt = 10*time.Second + 137*ms
 
 func hum(at time.Duration) float64 { return 8000 * math.Sin(2*math.Pi*300*at.Seconds()) }
+
+func bigEndianHum(at time.Duration) float64 {
+	return float64(int16(bits.ReverseBytes16(uint16(int16(hum(at))))))
+}
 
 func humBetween(from, to time.Duration) func(time.Duration) float64 {
 	return func(at time.Duration) float64 {
@@ -212,6 +217,7 @@ func TestAUselessMicrophoneIsToldOnceAndANoiseGateIsNot(t *testing.T) {
 		"a gate that stays shut": {voice: firstWord, want: "only zeros"},
 		"stuck":                  {voice: func(time.Duration) float64 { return -1638 }, want: "hardly moves"},
 		"clipping":               {voice: func(at time.Duration) float64 { return 20 * hum(at) }, want: "clips"},
+		"big-endian":             {voice: bigEndianHum, want: "wrong order"},
 		"huge blocks":            {voice: hum, block: 65536, want: "blocks"},
 		"a noise gate":           {voice: func(at time.Duration) float64 { return firstWord(at) + lastWord(at) }},
 	} {

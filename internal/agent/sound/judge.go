@@ -105,11 +105,11 @@ func (j *judge) verdict() soundcheck.Verdict {
 		dead = min(dead, deadWithoutGate)
 	}
 	stillness, stillFor := j.inPress.Stillness()
-	switch {
+	switch whole := j.inPress.Verdict(); {
 	case stillFor >= dead:
 		return stillness
-	case j.inPress.Verdict() == soundcheck.Clipping:
-		return soundcheck.Clipping
+	case whole == soundcheck.Clipping, whole == soundcheck.Swapped:
+		return whole
 	}
 	return soundcheck.Fine
 }

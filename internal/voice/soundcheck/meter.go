@@ -3,6 +3,7 @@
 package soundcheck
 
 import (
+	"math/bits"
 	"time"
 
 	"fad/internal/voice"
@@ -17,6 +18,7 @@ const (
 	Zeros            // every sample is 0
 	Still            // the samples hardly move, wherever they rest
 	Clipping         // much of the sound has its peaks cut off
+	Swapped          // the sound is noise, and would not be with the bytes of each sample swapped
 )
 
 // String completes a sentence about a microphone, and says what to look at.
@@ -26,6 +28,7 @@ func (v Verdict) String() string {
 		Zeros:    "gives only zeros: it may be muted, or be the wrong input",
 		Still:    "gives a level that hardly moves: it may be muted, unplugged or turned down",
 		Clipping: "clips all the time: turn it down in the card's mixer, or check the format of its samples",
+		Swapped:  "gives noise, since its bytes seem to be in the wrong order: its samples must be S16_LE, with no header",
 	}[v]
 }
 
@@ -39,9 +42,11 @@ const (
 	// A slice is clipped if it is loud and a fifth of it lies flat at its top or bottom. Of a sine, a tenth does.
 	// That also finds an amplifier that clips below the converter's full scale.
 	loudSwing, flatDivisor, clippedSamples = 1 << 14, 200, sliceSamples / 5
-	// clippedDivisor is the share of the moving slices that must be clipped. It allows for the pauses of speech.
-	clippedDivisor = 3
-	leastClipped   = 10 // slices, so that one knock is not enough
+	// spoiltDivisor is the share of the moving slices that must be clipped, or swapped. It allows for the pauses of speech.
+	spoiltDivisor = 3
+	leastSpoilt   = 10 // slices, so that one knock is not enough
+	// Sound moves in small steps, and its low bytes in large ones. A slice is swapped if that is reversed by so much.
+	swappedFactor = 8
 )
 
 // Meter judges all the samples that it has been given. Its zero value is ready.
@@ -50,6 +55,7 @@ type Meter struct {
 	filled int
 
 	slices, moving, clipped int64
+	swapped                 int64
 	stillInARow             int64
 	isStillAtZero           bool // all through that row
 }
@@ -82,7 +88,23 @@ func (m *Meter) judgeSlice() {
 	m.stillInARow = 0
 	if high-low >= loudSwing && m.flatSamples(low, high) >= clippedSamples {
 		m.clipped++
+	} else if m.isSwapped() {
+		m.swapped++
 	}
+}
+
+// isSwapped looks at the slice's start, which is enough. Sound of 8 bits, whose low bytes are 0, is not swapped.
+func (m *Meter) isSwapped() bool {
+	const looked = 64
+	var steps, swappedSteps, lowBytes int
+	swap := func(sample int16) int { return int(int16(bits.ReverseBytes16(uint16(sample)))) }
+	for i := range looked {
+		a, b := m.slice[i], m.slice[i+1]
+		steps += max(int(a)-int(b), int(b)-int(a))
+		swappedSteps += max(swap(a)-swap(b), swap(b)-swap(a))
+		lowBytes |= int(uint8(a))
+	}
+	return lowBytes != 0 && steps > swappedFactor*swappedSteps
 }
 
 func (m *Meter) flatSamples(low, high int) (count int) {
@@ -104,8 +126,10 @@ func (m *Meter) Verdict() Verdict {
 	case m.moving == 0:
 		verdict, _ := m.Stillness()
 		return verdict
-	case m.clipped >= leastClipped && m.clipped >= m.moving/clippedDivisor:
+	case m.clipped >= leastSpoilt && m.clipped >= m.moving/spoiltDivisor:
 		return Clipping
+	case m.swapped >= leastSpoilt && m.swapped >= m.moving/spoiltDivisor:
+		return Swapped
 	}
 	return Fine
 }

@@ -2,6 +2,7 @@ package soundcheck
 
 import (
 	"math"
+	"math/bits"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -15,6 +16,7 @@ func TestAMeterNamesUselessSoundAndNoOther(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	sine := func(at float64) float64 { return math.Sin(2 * math.Pi * 170 * at) }
 	words := func(at float64) float64 { return sine(at) * float64(int(at*3)%2) }
+	swapped := func(sample float64) float64 { return float64(int16(bits.ReverseBytes16(uint16(int16(sample))))) }
 	for name, c := range map[string]struct {
 		sound func(at float64) float64
 		want  Verdict
@@ -26,6 +28,10 @@ func TestAMeterNamesUselessSoundAndNoOther(t *testing.T) {
 		"a quiet room":             {func(float64) float64 { return 3 * random.NormFloat64() }, Fine},
 		"a noise gate":             {func(at float64) float64 { return 5000 * words(at) }, Fine},
 		"a sine at full scale":     {func(at float64) float64 { return 32767 * sine(at) }, Fine},
+		"words of 8 bits":          {func(at float64) float64 { return 256 * math.Round(40*words(at)+random.NormFloat64()) }, Fine},
+		"loud noise":               {func(float64) float64 { return float64(int16(random.Uint32())) }, Fine},
+		"big-endian words":         {func(at float64) float64 { return swapped(9000*words(at) + 99*random.NormFloat64()) }, Swapped},
+		"a big-endian room":        {func(float64) float64 { return swapped(9 * random.NormFloat64()) }, Swapped},
 		"a knock":                  {func(at float64) float64 { return 1e5 * sine(at) * max(1-10*at, 0) }, Fine},
 		"overdriven words":         {func(at float64) float64 { return 1e5*words(at) + 99*random.NormFloat64() }, Clipping},
 		"overdriven noise":         {func(float64) float64 { return 5e4 * random.NormFloat64() }, Clipping},
