@@ -60,7 +60,6 @@ func (s *stream) stop() error                     { return s.switchAmp(false) }
 func (s *stream) check() error                    { return nil }
 func (s *stream) close()                          {}
 func (s *stream) isAlwaysOn() bool                { return false }
-func (s *stream) isTakingSamples() bool           { return true }
 func (s *stream) hasPlayedOut(time.Duration) bool { return true }
 
 func (s *stream) timeOf(sample int64) time.Duration {

@@ -114,8 +114,6 @@ func (c *cardLoudspeaker) adaptAfterGap(err error) error {
 	return err
 }
 
-func (c *cardLoudspeaker) isTakingSamples() bool { return true }
-
 func (c *cardLoudspeaker) hasPlayedOut(silence time.Duration) bool {
 	unheard, err := c.pcm.Delay()
 	return err != nil || silence > durationOf(unheard+c.pcm.Period())

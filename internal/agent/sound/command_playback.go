@@ -21,8 +21,10 @@ const (
 	// maxMakeUp is the longest wait for a player that is made up for, as one that reads a whole pipe at a time needs.
 	// After a longer one, the mixer catches up in the talker's pauses.
 	maxMakeUp = 700 * time.Millisecond
-	// playerPatience is how long a player may take no samples. The mixer keeps a talker's voice for longer.
-	playerPatience = 4 * time.Second
+	// A player that takes no samples is a trouble after longHoldUp, and is restarted only after playerPatience:
+	// one that is slow to wake would be as slow again.
+	longHoldUp, playerPatience = 4 * time.Second, 8 * time.Second
+	takesNoSamples             = "takes no samples"
 	// pushThrough is the silence after the last sound. By default, aplay starts only when it has 500 ms.
 	pushThrough = 700 * time.Millisecond
 )
@@ -67,7 +69,7 @@ func (c *playbackCommand) awaitRoom() ([]int16, error) {
 	case durationOf(c.backlog()) < maxBacklog:
 		c.hadRoomAt = now
 	case now-c.hadRoomAt > playerPatience:
-		return nil, c.explain("takes no samples")
+		return nil, c.explain(takesNoSamples)
 	default:
 		if now-c.due > maxMakeUp {
 			c.due = now
@@ -90,7 +92,7 @@ func (c *playbackCommand) write(samples []int16) error {
 	_ = c.pipe.SetWriteDeadline(time.Now().Add(playerPatience))
 	_, err := c.pipe.Write(c.bytes)
 	if errors.Is(err, os.ErrDeadlineExceeded) {
-		return c.explain("takes no samples")
+		return c.explain(takesNoSamples)
 	}
 	if err != nil {
 		return c.explain("has closed its input")
@@ -100,6 +102,4 @@ func (c *playbackCommand) write(samples []int16) error {
 
 func (c *playbackCommand) isTakingSamples() bool { return c.hadRoomAt == c.lookedAt }
 
-func (c *playbackCommand) hasPlayedOut(silence time.Duration) bool {
-	return silence >= pushThrough && c.isTakingSamples()
-}
+func (c *playbackCommand) hasPlayedOut(silence time.Duration) bool { return silence >= pushThrough }

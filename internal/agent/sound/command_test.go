@@ -142,8 +142,20 @@ func TestAStalledPlayerBuildsUpNoStaleSound(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	if waiting := durationOf(out.(*playbackCommand).backlog()); waiting != maxBacklog || out.hasPlayedOut(time.Hour) {
+	if waiting := durationOf(out.(*playbackCommand).backlog()); waiting != maxBacklog {
 		t.Errorf("%v of sound waits, want %v", waiting, maxBacklog)
+	}
+}
+
+func TestAPlayerThatIsSlowToWakeIsNotRestartedAndCountsAsMended(t *testing.T) {
+	t.Parallel()
+	// Once awake, it reads so much at a time that its pipe is always full again.
+	s := openFor(t, audio(config.SoundDevice{}, shell("sleep 5; while dd bs=64k count=1 of=/dev/null status=none; do sleep 0.2; done")))
+	s.Tone(beep)
+	wantReport(t, s, false, "takes no samples")
+	wantReport(t, s, false, "")
+	if restarts := s.Counters().CommandRestarts; restarts > 0 {
+		t.Errorf("%d restarts", restarts)
 	}
 }
 

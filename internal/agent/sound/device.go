@@ -31,11 +31,10 @@ type microphone interface {
 
 type loudspeaker interface {
 	device
-	// awaitRoom waits until the next samples are due, and returns the buffer for them. It may be empty.
+	// awaitRoom waits until the next samples are due, and returns the buffer for them. It is empty while
+	// the device is held up.
 	awaitRoom() ([]int16, error)
 	write(samples []int16) error
-	// isTakingSamples is false while the device is held up.
-	isTakingSamples() bool
 	// hasPlayedOut is whether the last sound has been heard, now that this much silence has followed it.
 	hasPlayedOut(silence time.Duration) bool
 }

@@ -58,12 +58,11 @@ func (f *fakeCard) openLoudspeaker(gone func()) (loudspeaker, error) {
 
 func (f *fakeCard) keepsRunning(config.SoundDevice) bool { return false }
 
-func (f *fakeCard) start() error          { return f.with(func() { f.running = true }) }
-func (f *fakeCard) stop() error           { return f.with(func() { f.running = false }) }
-func (f *fakeCard) check() error          { return f.with(func() {}) }
-func (f *fakeCard) close()                { _ = f.stop() }
-func (f *fakeCard) isAlwaysOn() bool      { return false }
-func (f *fakeCard) isTakingSamples() bool { return true }
+func (f *fakeCard) start() error     { return f.with(func() { f.running = true }) }
+func (f *fakeCard) stop() error      { return f.with(func() { f.running = false }) }
+func (f *fakeCard) check() error     { return f.with(func() {}) }
+func (f *fakeCard) close()           { _ = f.stop() }
+func (f *fakeCard) isAlwaysOn() bool { return false }
 
 func (f *fakeCard) hasPlayedOut(silence time.Duration) bool { return silence >= 20*ms }
 

@@ -118,6 +118,7 @@ func (p *playback) play(out loudspeaker) error {
 	}
 	p.pace.Interrupt()
 	var taken, silence time.Duration
+	lastTakenAt := p.now()
 	for !p.isClosed() {
 		wasBusy := p.mixer.Busy()
 		length, err := p.playNext(out)
@@ -132,10 +133,14 @@ func (p *playback) play(out loudspeaker) error {
 			return err
 		}
 
-		taken += length
-		if !out.isTakingSamples() {
-			taken = 0
+		if length == 0 {
+			if p.now()-lastTakenAt > longHoldUp {
+				taken = 0
+				p.setTrouble(p.name() + ": " + takesNoSamples)
+			}
+			continue
 		}
+		taken, lastTakenAt = taken+length, p.now()
 		p.hasWorkedFor(taken)
 		if p.hasLostVoice && taken >= probation {
 			p.hasLostVoice = false
