@@ -17,7 +17,7 @@ func (s *Sound) Tone(tone voice.Tone) {
 // Say plays a prompt.
 func (s *Sound) Say(words voice.Words) { s.cue(func(mixer *speaker.Speaker) { mixer.Say(words) }) }
 
-// Hush ends all prompts.
+// Hush makes way for a call for help.
 func (s *Sound) Hush() { s.cue((*speaker.Speaker).Hush) }
 
 func (s *Sound) cue(play func(*speaker.Speaker)) {

@@ -55,6 +55,7 @@ type burst struct {
 	counters *Counters
 	decoder  *decoder
 	isOver   bool
+	givesWay bool // to a call for help, which must not wait for its end
 
 	newest     packet // to arrive; of no length before the first
 	evidence   evidence
@@ -73,6 +74,11 @@ type burst struct {
 
 func (b *burst) isBusy() bool {
 	return len(b.sound) > 0 || len(b.queue) > 0 || b.isPlaying && !b.isOver
+}
+
+func (b *burst) isFarBehind(now time.Duration) bool {
+	const far = 200 * time.Millisecond
+	return len(b.queue) > 0 && now-b.queue[0].arrivedAt > b.jitter.allowance(b.queue[0])+far
 }
 
 func (b *burst) add(now time.Duration, heard voice.Heard) {

@@ -99,9 +99,7 @@ func (s *Speaker) Render(now time.Duration, out []int16) {
 	for piece := range slices.Chunk(out, len(s.mix)) {
 		mix := s.mix[:len(piece)]
 		clear(mix)
-		for _, b := range s.bursts {
-			b.addTo(mix, now)
-		}
+		s.addVoices(mix, now)
 		s.beepHushed()
 		s.narrator.addTo(mix, s.tone.isBusy())
 		s.tone.addTo(mix)
@@ -109,6 +107,17 @@ func (s *Speaker) Render(now time.Duration, out []int16) {
 	}
 	if !s.Busy() {
 		s.limiter.peak = 0
+	}
+}
+
+// addVoices keeps talkers who spoke in turn from sounding at once, after the speaker has been held up.
+func (s *Speaker) addVoices(mix []float32, now time.Duration) {
+	mustWait := false
+	for _, b := range s.bursts {
+		if !mustWait || b.isPlaying {
+			b.addTo(mix, now)
+		}
+		mustWait = mustWait || b.isOver && !b.givesWay && b.isFarBehind(now)
 	}
 }
 

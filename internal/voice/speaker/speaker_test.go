@@ -25,6 +25,24 @@ func TestOverlappingBurstsAreSummed(t *testing.T) {
 	}
 }
 
+func TestTalkersWhoWereHeldUpAreHeardInTurnButHelpDoesNotWait(t *testing.T) {
+	packets := ended(talk(t, sine(300, 0.2, time.Second)))
+	for isHelp, want := range map[bool]time.Duration{false: 2 * time.Second, true: time.Second} {
+		s := New()
+		for burst := range uint32(2) {
+			if isHelp {
+				s.Hush()
+			}
+			for _, p := range moved(packets, burst, time.Duration(burst)*time.Second-3*time.Second) {
+				s.Add(p.at, p.Heard)
+			}
+		}
+		if got := lengthOf(listen(t, s)); (got - want).Abs() > 40*ms {
+			t.Errorf("with help %v, two seconds of voice took %v, want %v", isHelp, got, want)
+		}
+	}
+}
+
 func TestReusedDecoderKeepsNothingOfTheLastTalker(t *testing.T) {
 	loud, quiet := ended(talk(t, sine(300, 0.5, 100*ms))), ended(talk(t, speech(100*ms)))
 	want := listen(t, New(), quiet)

@@ -44,8 +44,11 @@ func (s *Speaker) Say(words voice.Words) {
 	}
 }
 
-// Hush ends all prompts at once. Their beeps tell the news when nothing else sounds.
+// Hush makes way for a call for help. All prompts end at once, and their beeps tell the news when nothing else sounds.
 func (s *Speaker) Hush() {
+	for _, b := range s.bursts {
+		b.givesWay = true
+	}
 	hushed := s.narrator.hushed
 	for _, words := range s.narrator.waiting {
 		hushed = append(hushed, voice.Words{Topic: words.Topic, Beeps: words.Beeps})
