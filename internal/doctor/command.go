@@ -20,8 +20,8 @@ import (
 const (
 	// commandPatience is how much longer than its sound a command may take. A sound server can be slow to start.
 	commandPatience = 3 * time.Second
-	// longestTiming is enough to find the rate of a command that writes 64 KiB at a time, at 16 kHz.
-	longestTiming = 15 * time.Second
+	// longestTiming is enough to find the rate of a command with the longest blocks that are of use.
+	longestTiming = 8 * time.Second
 	// mostBytes ends the recording of a command that has no clock, such as one that copies a file.
 	mostBytes = 4 << 20
 )
@@ -30,10 +30,12 @@ const (
 func recordCommand(argv []string, length int) (recording, error) {
 	var r recording
 	err := runCommand(argv, alsa.Capture, func(output *os.File) error {
-		var raw []byte
-		raw, r.rate = readTimed(output, 2*length)
-		r.samples = make([]int16, len(raw)/2)
-		_, err := binary.Decode(raw, binary.LittleEndian, r.samples)
+		raw, rate, err := readTimed(output, 2*length)
+		if err != nil {
+			return err
+		}
+		r = recording{make([]int16, len(raw)/2), rate}
+		_, err = binary.Decode(raw, binary.LittleEndian, r.samples)
 		if len(r.samples) < length && !r.hasWrongRate() {
 			return fmt.Errorf("gave only %d of %d samples", len(r.samples), length)
 		}
@@ -42,24 +44,31 @@ func recordCommand(argv []string, length int) (recording, error) {
 	return r, err
 }
 
-// readTimed returns a rate of 0 if it could not measure one.
-func readTimed(output *os.File, leastBytes int) (raw []byte, rate soundcheck.Rate) {
+// readTimed returns a rate of 0 if it could not measure one. It is as patient as the radio.
+func readTimed(output *os.File, leastBytes int) (raw []byte, rate soundcheck.Rate, err error) {
 	var pace soundcheck.Pace
+	var blocks soundcheck.Blocks
 	block, began := make([]byte, 64<<10), time.Now()
 	for len(raw) < mostBytes && time.Since(began) < longestTiming {
-		_ = output.SetDeadline(time.Now().Add(commandPatience))
+		askedAt := time.Since(began)
+		_ = output.SetDeadline(time.Now().Add(soundcheck.LongestWait))
 		size, err := output.Read(block)
-		if err != nil {
-			break
+		switch {
+		case errors.Is(err, os.ErrDeadlineExceeded) && len(raw) < leastBytes:
+			return nil, 0, errors.New(soundcheck.NoSamples)
+		case err != nil:
+			return raw, 0, nil
+		case blocks.AreLong(askedAt, time.Since(began)):
+			return nil, 0, errors.New(soundcheck.LongBlocks)
 		}
 		pace.Add(time.Since(began), (len(raw)%2+size)/2)
 		raw = append(raw, block[:size]...)
 		measured, isKnown := pace.Rate()
 		if isKnown && (len(raw) >= leastBytes || measured.IsWrong()) {
-			return raw, measured
+			return raw, measured, nil
 		}
 	}
-	return raw, 0
+	return raw, 0, nil
 }
 
 func playCommand(argv []string, samples []int16) error {

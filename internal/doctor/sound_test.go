@@ -53,6 +53,8 @@ func TestOnlyAMicrophoneOfUseIsOK(t *testing.T) {
 		"one-step 48000 480": "hardly moves",
 		"clipping 48000 480": "clips all the time",
 		"swapped 48000 480":  "wrong order",
+		"good 48000 65536":   "blocks of a second",
+		"good 48000 131072":  "too long a buffer",
 		"good 16000 160":     "set to 16 kHz",
 		"good 44100 441":     "set to 44.1 kHz",
 		"good 96000 960":     "set to stereo",

@@ -24,6 +24,7 @@ type board struct {
 	prepare      time.Duration // each start sleeps, as on the Codec Zero
 	sharesAmp    bool          // a stop of either stream turns the amplifier off, as on the googlevoicehat
 	zerosAtFirst time.Duration // after each start, as from an INMP441
+	stall        time.Duration // two seconds into the press, with its samples lost
 	rate, block  int           // in samples
 	voice        func(at time.Duration) float64
 
@@ -75,6 +76,9 @@ func (s *stream) awaitRoom() ([]int16, error) {
 }
 
 func (s *stream) read(int) ([]int16, time.Duration, error) {
+	if s.stall > 0 && s.now() > pressAt+2*time.Second {
+		s.moved, s.stall = s.moved+int64(samplesIn(s.stall)), 0
+	}
 	samples, _ := s.awaitRoom()
 	for i := range samples {
 		at := s.timeOf(s.moved - int64(len(samples)-i))
@@ -209,6 +213,7 @@ func TestAUselessMicrophoneIsToldOnceAndANoiseGateIsNot(t *testing.T) {
 	for name, c := range map[string]struct {
 		voice func(time.Duration) float64
 		block int
+		stall time.Duration
 		want  string
 	}{
 		"zeros":                  {voice: humBetween(0, 0), want: "only zeros"},
@@ -217,10 +222,11 @@ func TestAUselessMicrophoneIsToldOnceAndANoiseGateIsNot(t *testing.T) {
 		"stuck":                  {voice: func(time.Duration) float64 { return -1638 }, want: "hardly moves"},
 		"clipping":               {voice: func(at time.Duration) float64 { return 20 * hum(at) }, want: "clips"},
 		"big-endian":             {voice: bigEndianHum, want: "wrong order"},
+		"a stall":                {voice: hum, stall: 600 * ms, want: "words were lost"},
 		"huge blocks":            {voice: hum, block: 65536, want: "blocks"},
 		"a noise gate":           {voice: func(at time.Duration) float64 { return firstWord(at) + lastWord(at) }},
 	} {
-		o := (&board{keeps: true, voice: c.voice, block: c.block}).press(t, 6*time.Second)
+		o := (&board{keeps: true, voice: c.voice, block: c.block, stall: c.stall}).press(t, 6*time.Second)
 		if !strings.Contains(o.problems, c.want) || o.cues != min(len(c.want), 1) {
 			t.Errorf("%s: %+v", name, o)
 		}

@@ -7,11 +7,11 @@ import (
 	"errors"
 	"os"
 	"time"
+
+	"fad/internal/voice/soundcheck"
 )
 
 const (
-	// capturePatience is how long a command may give no samples. A sound server can be slow to start.
-	capturePatience = 2 * time.Second
 	// pipeSize is Linux's, in bytes. A read takes all that waits, so that a block is timed as a whole.
 	pipeSize = 64 << 10
 
@@ -49,12 +49,12 @@ func (c *captureCommand) isAlwaysOn() bool { return true }
 
 func (c *captureCommand) read(int) ([]int16, time.Duration, error) {
 	c.holdBack()
-	size, err := c.readWithin(capturePatience)
+	size, err := c.readWithin(soundcheck.LongestWait)
 	if errors.Is(err, os.ErrDeadlineExceeded) {
 		size, err = c.readWithin(exitPatience) // it may be fad that has stood still
 	}
 	if errors.Is(err, os.ErrDeadlineExceeded) {
-		return nil, 0, c.explain("delivers no samples")
+		return nil, 0, c.explain(soundcheck.NoSamples)
 	}
 	if err != nil {
 		return nil, 0, c.explain("has closed its output")

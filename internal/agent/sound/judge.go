@@ -21,8 +21,8 @@ const (
 	// deadAtRelease is longer than a user waits after the last word.
 	deadAtRelease = 2500 * time.Millisecond
 
-	// longestBlock is within the time for which the radio waits for the last words after a release.
-	longestBlock = 900 * time.Millisecond
+	// shortestWord is the loss that the user must know of.
+	shortestWord = 250 * time.Millisecond
 )
 
 // judge tells a user who talks into a microphone that gives no usable sound, once in each press.
@@ -34,26 +34,23 @@ type judge struct {
 	hasRemindedOfRate     bool
 	inPress               soundcheck.Meter
 	isPressed, isTold     bool
+	isLossTold            bool
 	pressedAt, releasedAt time.Duration
-	longWaitEndedAt       time.Duration
+	heardTo               time.Duration
+	blocks                soundcheck.Blocks
 }
 
 func (j *judge) press(at time.Duration) {
-	j.inPress = soundcheck.Meter{}
+	j.inPress, j.isLossTold = soundcheck.Meter{}, false
 	j.isPressed, j.isTold, j.pressedAt, j.releasedAt = true, false, at, untilMended
 }
 
 func (j *judge) release(at time.Duration) { j.releasedAt = min(j.releasedAt, at) }
 
-// noteWait takes the time that a read took. One long wait is a stall, and two in a row are the size of the blocks.
+// noteWait takes the time that a read took.
 func (j *judge) noteWait(from, to time.Duration) {
-	if to-from <= longestBlock {
-		return
-	}
-	isSecond := j.longWaitEndedAt > 0 && from-j.longWaitEndedAt < catchUpTime
-	j.longWaitEndedAt = to
-	if isSecond && j.isPressed && !j.keeper.hasFlaw(longBlocks) {
-		j.keeper.tellFlaw(longBlocks, "gave its sound in blocks of a second or more, so words may be lost: shorten its buffer", gapIsRecentFor)
+	if j.blocks.AreLong(from, to) && j.isPressed && !j.keeper.hasFlaw(longBlocks) {
+		j.keeper.tellFlaw(longBlocks, soundcheck.LongBlocks, gapIsRecentFor)
 	}
 }
 
@@ -62,6 +59,7 @@ func (j *judge) hear(timed timedSamples) {
 		return
 	}
 	j.lookForGate(timed.samples)
+	j.lookForLoss(timed)
 	if !j.isPressed {
 		return
 	}
@@ -80,6 +78,17 @@ func (j *judge) hear(timed timedSamples) {
 	case !j.isPressed:
 		j.keeper.mendFlaw(uselessSound)
 		j.remindOfRate()
+	}
+}
+
+// lookForLoss waits until the rate is known, since a wrong one looks like loss.
+func (j *judge) lookForLoss(timed timedSamples) {
+	_, hasRate := j.keeper.pace.Rate()
+	isLost := j.isPressed && j.heardTo > j.pressedAt && min(timed.at, j.releasedAt)-j.heardTo >= shortestWord
+	j.heardTo = timed.end()
+	if isLost && hasRate && !j.isLossTold {
+		j.isLossTold = true
+		j.keeper.tellFlaw(lostVoice, "words were lost in the last minute, while it gave no sound: it stalled, or the machine is too busy", gapIsRecentFor)
 	}
 }
 

@@ -144,7 +144,7 @@ func (k *keeper) problems() (problems []string) {
 			problems = append(problems, f.text)
 		}
 	}
-	gapsAreExplained := k.flaws[wrongRate].text != ""
+	gapsAreExplained := k.flaws[wrongRate].text != "" || k.now() < k.flaws[lostVoice].until
 	if k.gaps > 0 && k.now()-k.lastGap < gapIsRecentFor && !gapsAreExplained {
 		gap := "an underrun"
 		if k.isMicrophone {
