@@ -71,7 +71,31 @@ func readTimed(output *os.File, leastBytes int) (raw []byte, rate soundcheck.Rat
 	return raw, 0, nil
 }
 
+// timePlayer gives a playback command all the silence that it takes. The radio cannot, as that would delay the voice,
+// so it finds only a player that is too slow. The rate of one that fails or has no clock is the expected one.
+func timePlayer(argv []string) (rate soundcheck.Rate) {
+	const largestBuffer, fastestFormat = 3 * time.Second, 10
+	var pace soundcheck.Pace
+	_ = runCommand(argv, alsa.Playback, func(input *os.File) error {
+		block, began := make([]byte, 2*alsa.Rate/100), time.Now()
+		_ = input.SetDeadline(began.Add(longestTiming))
+		for taken := time.Duration(0); taken < largestBuffer+fastestFormat*time.Since(began); taken += time.Second / 100 {
+			_, err := input.Write(block)
+			if _, isKnown := pace.Rate(); isKnown || err != nil {
+				break
+			}
+			pace.Add(time.Since(began), len(block)/2)
+		}
+		return nil
+	})
+	rate, _ = pace.Rate()
+	return rate
+}
+
 func playCommand(argv []string, samples []int16) error {
+	if rate := timePlayer(argv); rate.IsWrong() {
+		return fmt.Errorf("takes %v", rate)
+	}
 	return runCommand(argv, alsa.Playback, func(input *os.File) error {
 		_ = input.SetDeadline(time.Now().Add(time.Duration(len(samples))*time.Second/alsa.Rate + commandPatience))
 		if binary.Write(input, binary.LittleEndian, samples) != nil {

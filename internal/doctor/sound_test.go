@@ -25,19 +25,25 @@ var microphones = map[string]func(n int) float64{
 	"clipping": func(n int) float64 { return 200000 * math.Sin(float64(n)/20) },
 }
 
-// TestMain is also a capture command. Its arguments are "capture", a microphone, its rate and its samples in a block.
+// TestMain is also a sound command. Its arguments are "sound", a microphone or "player", a rate and a block's samples.
 func TestMain(m *testing.M) {
-	if len(os.Args) != 5 || os.Args[1] != "capture" {
+	if len(os.Args) != 5 || os.Args[1] != "sound" {
 		os.Exit(m.Run())
 	}
 	rate, _ := strconv.Atoi(os.Args[3])
 	size, _ := strconv.Atoi(os.Args[4])
 	block, began := make([]int16, size), time.Now()
 	for n := 0; ; n += size {
+		time.Sleep(time.Until(began.Add(time.Duration(n+size) * time.Second / time.Duration(rate))))
+		if os.Args[2] == "player" {
+			if binary.Read(os.Stdin, binary.LittleEndian, block) != nil {
+				return
+			}
+			continue
+		}
 		for i := range block {
 			block[i] = int16(min(max(microphones[os.Args[2]](n+i), math.MinInt16), math.MaxInt16))
 		}
-		time.Sleep(time.Until(began.Add(time.Duration(n+size) * time.Second / time.Duration(rate))))
 		if binary.Write(os.Stdout, binary.LittleEndian, block) != nil {
 			return
 		}
@@ -63,9 +69,26 @@ func TestOnlyAMicrophoneOfUseIsOK(t *testing.T) {
 			t.Parallel()
 			var out strings.Builder
 			e := &exam{cfg: &config.Config{}, out: &out, said: map[string]bool{}}
-			e.cfg.Audio.Microphone.Command = append([]string{os.Args[0], "capture"}, strings.Fields(arguments)...)
+			e.cfg.Audio.Microphone.Command = append([]string{os.Args[0], "sound"}, strings.Fields(arguments)...)
 			isOK := e.checkMicrophone() != nil
 			if isOK != (want == "gives sound") || isOK != (e.faults == 0) || e.omitted > 0 || !strings.Contains(out.String(), want) {
+				t.Errorf("want %q:\n%s", want, &out)
+			}
+		})
+	}
+}
+
+func TestTheToneFindsAPlayerAtAWrongRate(t *testing.T) {
+	for arguments, want := range map[string]string{
+		"48000 480": "has played", "48000 6000": "has played", "96000 960": "set to stereo", "44100 441": "set to 44.1 kHz",
+	} {
+		t.Run(arguments, func(t *testing.T) {
+			t.Parallel()
+			var out strings.Builder
+			e := &exam{cfg: &config.Config{}, out: &out, said: map[string]bool{}}
+			e.Tone = true
+			e.cfg.Audio.Speaker.Command = append([]string{os.Args[0], "sound", "player"}, strings.Fields(arguments)...)
+			if e.checkSpeaker(nil) != (want == "has played") || !strings.Contains(out.String(), want) {
 				t.Errorf("want %q:\n%s", want, &out)
 			}
 		})
