@@ -56,7 +56,7 @@ func readTimed(output *os.File, leastBytes int) (raw []byte, rate soundcheck.Rat
 		switch {
 		case errors.Is(err, os.ErrDeadlineExceeded) && len(raw) < leastBytes:
 			return nil, 0, errors.New(soundcheck.NoSamples)
-		case err != nil:
+		case size == 0:
 			return raw, 0, nil
 		case blocks.AreLong(askedAt, time.Since(began)):
 			return nil, 0, errors.New(soundcheck.LongBlocks)
@@ -82,7 +82,7 @@ func timePlayer(argv []string) (rate soundcheck.Rate) {
 		for taken := time.Duration(0); taken < largestBuffer+fastestFormat*time.Since(began); taken += time.Second / 100 {
 			_, err := input.Write(block)
 			if _, isKnown := pace.Rate(); isKnown || err != nil {
-				break
+				return err
 			}
 			pace.Add(time.Since(began), len(block)/2)
 		}
