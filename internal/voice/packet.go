@@ -38,6 +38,9 @@ func (p *Packet) Timestamp() uint32 { return p.rtp.Timestamp }
 // Sequence is the packet's number, as it came.
 func (p *Packet) Sequence() uint16 { return p.rtp.SequenceNumber }
 
+// Payload is without the padding that may follow it.
+func (p *Packet) Payload() []byte { return p.rtp.Payload }
+
 // PayloadSize is in octets.
 func (p *Packet) PayloadSize() int { return len(p.rtp.Payload) }
 
