@@ -1,6 +1,7 @@
 package radio_test
 
 import (
+	"crypto/sha256"
 	"fmt"
 	"net/netip"
 	"strings"
@@ -104,6 +105,20 @@ func TestVoiceThatCannotBePlayedIsNamedOnce(t *testing.T) {
 			t.Errorf("%s: %d faults", problem, faults)
 		}
 	}
+}
+
+func TestPaddedVoiceIsNotTakenForCiphertext(t *testing.T) {
+	const hasPadding = 0x20
+	g := newRig(t)
+	a := g.radio("a", withOwnVoice)
+	for n := range uint16(20) {
+		g.wait(sim.VoiceFrame)
+		noise := sha256.Sum256([]byte{byte(n)})
+		packet := voiceOf(77, n, "\x48"+string(noise[:])+"\x00\x00\x00\x04")
+		packet[0] |= hasPadding
+		a.Deliver(meshVoice, packet)
+	}
+	g.wantProblems(a)
 }
 
 func TestAPrivateCallHasCopiesOnceItsPeersVoiceWasLost(t *testing.T) {

@@ -63,7 +63,7 @@ func (f *Floor) receiveVoice(datagram []byte) {
 	if !f.ended.has(s.Now(), talker) {
 		f.Step(arbiter.Input{Kind: arbiter.Media, SSRC: talker})
 	}
-	if !f.Link.HasKeys() && f.protected.IsCiphertext(s.Now(), datagram[len(datagram)-p.PayloadSize():]) {
+	if !f.Link.HasKeys() && f.protected.IsCiphertext(s.Now(), p.Payload()) {
 		counters.VoiceMalformed++
 		return
 	}
