@@ -4,6 +4,7 @@ import (
 	"errors"
 	"io/fs"
 	"sync"
+	"time"
 
 	"fad/internal/event"
 	"fad/internal/prompt"
@@ -13,7 +14,6 @@ import (
 
 // cuePlayer is the built-in speaker. Any goroutine may call it.
 type cuePlayer interface {
-	Tone(voice.Tone)
 	Say(voice.Words)
 	Hush()
 }
@@ -23,7 +23,9 @@ type cuePlayer interface {
 type announcer struct {
 	lock    sync.Mutex
 	queue   []announcement // the first is being read
-	trouble error          // with the last file that was there
+	trouble error          // with the last bad file
+	badFile string
+	badAt   time.Time
 
 	hearsHelp bool // only for the loop
 }
@@ -34,8 +36,10 @@ type announcement struct {
 	prompt prompt.Prompt
 	beeps  voice.Tone // in place of the words, if there are none
 
-	isDropped bool
+	isHushed bool
 }
+
+func (n announcement) beep() { n.player.Say(voice.Words{Topic: n.prompt.Topic, Beeps: n.beeps}) }
 
 // announce beeps at once for a call for help, and speaks no word over one that is being heard.
 func (a *announcer) announce(news announcement) {
@@ -43,7 +47,7 @@ func (a *announcer) announce(news announcement) {
 		a.hush(news.player)
 	}
 	if news.prompt.CallsForHelp() || a.hearsHelp {
-		news.player.Tone(news.beeps)
+		news.beep()
 		news.beeps = voice.Tone{}
 	}
 	const mostWaiting = 8
@@ -52,7 +56,7 @@ func (a *announcer) announce(news announcement) {
 	switch {
 	case a.hearsHelp:
 	case len(a.queue) == mostWaiting: // the disk hangs
-		news.player.Tone(news.beeps)
+		news.beep()
 	default:
 		a.queue = append(a.queue, news)
 		if len(a.queue) == 1 {
@@ -73,7 +77,7 @@ func (a *announcer) hush(player cuePlayer) {
 	a.lock.Lock()
 	defer a.lock.Unlock()
 	for i := range a.queue {
-		a.queue[i].isDropped = true
+		a.queue[i].isHushed = true
 	}
 	player.Hush()
 }
@@ -82,15 +86,18 @@ func (a *announcer) read(news announcement) {
 	words, err := news.prompt.Load(news.folder)
 	a.lock.Lock()
 	defer a.lock.Unlock()
-	if !errors.Is(err, fs.ErrNotExist) {
-		a.trouble = err
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		a.trouble, a.badFile, a.badAt = err, news.prompt.Name, time.Now()
+	} else if a.badFile == news.prompt.Name {
+		a.trouble = nil
 	}
-	switch {
-	case a.queue[0].isDropped:
-	case err == nil:
-		news.player.Say(words)
-	default:
-		news.player.Tone(news.beeps)
+	words.Topic, words.Beeps = news.prompt.Topic, news.beeps
+	if a.queue[0].isHushed {
+		words.Beeps.Rank = voice.News // so as not to cut the alarm short
+	}
+	news.player.Say(words)
+	if a.queue[0].isHushed {
+		news.player.Hush()
 	}
 	a.queue = a.queue[1:]
 	if len(a.queue) > 0 {
@@ -101,7 +108,7 @@ func (a *announcer) read(news announcement) {
 func (a *announcer) problems() []string {
 	a.lock.Lock()
 	defer a.lock.Unlock()
-	if a.trouble == nil {
+	if a.trouble == nil || time.Since(a.badAt) > time.Minute {
 		return nil
 	}
 	return []string{"a prompt gave way to its beeps: " + a.trouble.Error()}

@@ -1,8 +1,10 @@
 package agent
 
 import (
+	"os"
 	"slices"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"fad/internal/event"
@@ -13,13 +15,14 @@ import (
 
 type recordingPlayer chan string
 
-func (p recordingPlayer) Tone(tone voice.Tone) {
-	if len(tone.Steps) > 0 {
+func (p recordingPlayer) Say(words voice.Words) {
+	if len(words.Samples) > 0 {
+		p <- "words"
+	} else if len(words.Beeps.Steps) > 0 {
 		p <- "beeps"
 	}
 }
-func (p recordingPlayer) Say(voice.Words) { p <- "words" }
-func (p recordingPlayer) Hush()           { p <- "hush" }
+func (p recordingPlayer) Hush() { p <- "hush" }
 
 func TestAMissingPromptFallsBackToItsBeepsOnce(t *testing.T) {
 	for kind, want := range map[event.Kind][]string{event.Unheard: {"beeps"}, event.Kind(call.AlertRaised): {"hush", "beeps"}} {
@@ -41,4 +44,26 @@ func TestAMissingPromptFallsBackToItsBeepsOnce(t *testing.T) {
 			t.Errorf("%s: played %q with the problems %q, want %q", kind, got, a.problems(), want)
 		}
 	}
+}
+
+func TestABadPromptIsListedUntilItIsMendedOrForAMinute(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var a announcer
+		folder, p := t.TempDir(), prompt.Prompt{Name: "alone"}
+		isListed := func() bool {
+			a.announce(announcement{player: make(recordingPlayer, 1), folder: folder, prompt: p})
+			synctest.Wait()
+			return a.problems() != nil
+		}
+		if err := os.WriteFile(p.Path(folder), nil, 0o600); err != nil || !isListed() {
+			t.Fatalf("an empty file is not listed: %v", err)
+		}
+		time.Sleep(time.Minute + time.Second)
+		if a.problems() != nil || !isListed() {
+			t.Error("it is not listed for just a minute from each use")
+		}
+		if err := os.Remove(p.Path(folder)); err != nil || isListed() {
+			t.Errorf("it is listed once it has gone: %v", err)
+		}
+	})
 }

@@ -34,7 +34,6 @@ func (p Prompt) Load(folder string) (voice.Words, error) {
 	if err != nil {
 		return voice.Words{}, fmt.Errorf("%s: %w", p.Path(folder), err)
 	}
-	words.Topic = p.Topic
 	return words, nil
 }
 
