@@ -14,17 +14,17 @@ import (
 //	1  lane                                     1  sequence number
 //	2  relays so far, this one included         2  longest time to the next hello, in tenths of a second
 //	3  how long this relay held it, in ms       3  flags: 1 the list is full
-//	4  mark, or 0 if the bytes never repeat     4  for each radio that is heard: its node, and a byte of
-//	8  the node that this relay had it from        flags: 1 it relays, 2 it is heard badly,
-//	12 length of the origin's address, 4 or 16     4 a stream from it has broken off
-//	13 that address, and then the packet
+//	4  mark, or 0 if the bytes never repeat     4  its sender's clock, in ms
+//	8  the node that this relay had it from     6  for each radio that is heard: its node, a byte of flags,
+//	12 length of the origin's address, 4 or 16     and two of lag. The flags: 1 it relays, 2 it is heard
+//	13 that address, and then the packet           badly, 4 a stream from it has broken off
 const (
 	copyType, helloType = 'C', 'H'
 
 	heldAt     = 3
 	copyHeader = 13
 
-	helloHeader, entrySize = 4, 5
+	helloHeader, entrySize = 6, 7
 	tenth                  = 100 * time.Millisecond
 )
 
@@ -94,6 +94,7 @@ func canBeOrigin(origin, sender netip.Addr) bool {
 type hello struct {
 	sequence uint8
 	interval time.Duration
+	clock    ticks
 	isFull   bool // it hears more radios than it lists
 	hears    []heard
 }
@@ -102,6 +103,12 @@ type hello struct {
 type heard struct {
 	node                     node
 	relays, isWeak, isSilent bool
+	lag                      ticks // the lister's clock when that radio's last hello came, less the clock in that hello
+}
+
+func (h heard) isSameLink(other heard) bool {
+	h.lag = other.lag
+	return h == other
 }
 
 func bit(place int, isSet bool) byte {
@@ -113,11 +120,15 @@ func bit(place int, isSet bool) byte {
 
 func (h hello) encode() []byte {
 	frame := []byte{helloType, h.sequence, byte((h.interval + tenth - 1) / tenth), bit(0, h.isFull)}
+	frame = binary.BigEndian.AppendUint16(frame, uint16(h.clock))
 	for _, entry := range h.hears {
 		frame = append(binary.BigEndian.AppendUint32(frame, uint32(entry.node)), bit(0, entry.relays)|bit(1, entry.isWeak)|bit(2, entry.isSilent))
+		frame = binary.BigEndian.AppendUint16(frame, uint16(entry.lag))
 	}
 	return frame
 }
+
+func ticksIn(bytes []byte) ticks { return ticks(binary.BigEndian.Uint16(bytes)) }
 
 // decodeHello skips flags that it does not know.
 func decodeHello(frame []byte) (h hello, ok bool) {
@@ -128,9 +139,9 @@ func decodeHello(frame []byte) (h hello, ok bool) {
 	if len(list)%entrySize != 0 || len(list) > MaxNeighbours*entrySize {
 		return hello{}, false
 	}
-	h = hello{sequence: frame[1], interval: time.Duration(frame[2]) * tenth, isFull: frame[3]&1 != 0}
+	h = hello{sequence: frame[1], interval: time.Duration(frame[2]) * tenth, isFull: frame[3]&1 != 0, clock: ticksIn(frame[4:])}
 	for ; len(list) > 0; list = list[entrySize:] {
-		h.hears = append(h.hears, heard{node(binary.BigEndian.Uint32(list)), list[4]&1 != 0, list[4]&2 != 0, list[4]&4 != 0})
+		h.hears = append(h.hears, heard{node(binary.BigEndian.Uint32(list)), list[4]&1 != 0, list[4]&2 != 0, list[4]&4 != 0, ticksIn(list[5:])})
 	}
 	return h, true
 }

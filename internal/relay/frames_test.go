@@ -14,8 +14,8 @@ const (
 	copyHead   = "C\x03\x02\x07" + "\x80\x01\x00\x09" + "\x0a\x46\x00\x05"
 	aCopy      = copyHead + "\x04\x0a\x46\x00\x09" + "words"
 	aCopyOfV6  = copyHead + "\x10\xfe\x80\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x09" + "words"
-	helloHead  = "H\x09\x0f\x01"
-	helloEntry = "\x0a\x46\x00\x02\x07"
+	helloHead  = "H\x09\x0f\x01\x01\x02"
+	helloEntry = "\x0a\x46\x00\x02\x07\xff\xfe"
 )
 
 func TestTheBytesOfACopy(t *testing.T) {
@@ -35,11 +35,11 @@ func TestTheBytesOfACopy(t *testing.T) {
 }
 
 func TestTheBytesOfAHello(t *testing.T) {
-	h := hello{sequence: 9, interval: 1500 * ms, isFull: true, hears: []heard{{node: 0x0a460002, relays: true, isWeak: true, isSilent: true}}}
+	h := hello{sequence: 9, interval: 1500 * ms, clock: 258, isFull: true, hears: []heard{{node: 0x0a460002, relays: true, isWeak: true, isSilent: true, lag: -2}}}
 	if written := h.encode(); string(written) != helloHead+helloEntry {
 		t.Errorf("wrote %q", written)
 	}
-	for _, frame := range []string{helloHead + helloEntry, "H\x09\x0f\xf1\x0a\x46\x00\x02\xf7"} {
+	for _, frame := range []string{helloHead + helloEntry, "H\x09\x0f\xf1\x01\x02\x0a\x46\x00\x02\xf7\xff\xfe"} {
 		if got, ok := decodeHello([]byte(frame)); !ok || !reflect.DeepEqual(got, h) {
 			t.Errorf("%q reads as %+v", frame, got)
 		}

@@ -42,6 +42,7 @@ type neighbour struct {
 	relays bool
 	said   hello
 	record linkRecord
+	lag    ticks // of its last hello
 }
 
 // linkRecord is which of a neighbour's last 16 hellos were missed, the latest in the lowest bit.
@@ -80,6 +81,7 @@ type neighbours struct {
 	random func(n uint32) uint32
 	all    []*neighbour
 	cover  cover
+	trips  hopTrips
 
 	sequence       uint8
 	sentAt, nextAt time.Duration // hellos
@@ -151,12 +153,17 @@ func (t *neighbours) takeHello(now time.Duration, from node, h hello) {
 		n.record.note(max(int(step)-1, 0))
 	}
 	hadMe := lists(n.said, t.own)
-	t.cover.isStale = t.cover.isStale || !slices.Equal(h.hears, n.said.hears) || h.isFull != n.said.isFull
+	t.cover.isStale = t.cover.isStale || !slices.EqualFunc(h.hears, n.said.hears, heard.isSameLink) || h.isFull != n.said.isFull
 	// One that has lost this radio, or has restarted, need not wait for the next hello.
 	if !n.relays || wasWeak != n.record.isWeak() || hadMe && !lists(h, t.own) {
 		t.noteChange(now)
 	}
-	n.relays, n.said = true, h
+	n.relays, n.said, n.lag = true, h, ticksAt(now)-h.clock
+	for _, entry := range h.hears {
+		if entry.node == t.own && entry.relays {
+			t.trips.note(entry.lag, n.lag)
+		}
+	}
 	t.renew(now, n)
 }
 
@@ -224,11 +231,11 @@ func (t *neighbours) nextHello(now time.Duration) (h hello, isDue bool) {
 	}
 	for _, n := range t.all {
 		if !n.isGone {
-			h.hears = append(h.hears, heard{n.node, n.relays, n.isLate || n.record.isWeak(), n.isSilent})
+			h.hears = append(h.hears, heard{n.node, n.relays, n.isLate || n.record.isWeak(), n.isSilent, n.lag})
 		}
 	}
 	t.sequence++
-	h.sequence, h.isFull = t.sequence, len(h.hears) == MaxNeighbours
+	h.sequence, h.clock, h.isFull = t.sequence, ticksAt(now), len(h.hears) == MaxNeighbours
 	h.interval = max(helloInterval, time.Duration(len(h.hears))*helloShare)
 	t.sentAt, t.nextAt = now, now+h.interval-t.upTo(helloSpread)
 	return h, true

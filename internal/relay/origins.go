@@ -72,3 +72,12 @@ func (o *origins) hops(n node) int {
 	}
 	return 1
 }
+
+func (o *origins) mostHopsSince(since time.Duration) (most int) {
+	for _, known := range o.byNode {
+		if known.heardAt > since {
+			most = max(most, known.hops)
+		}
+	}
+	return most
+}

@@ -47,7 +47,7 @@ var troubles = map[string]struct {
 		a.alter = func(_ int, h hello) hello {
 			h.hears, h.sequence, h.interval = nil, uint8(a.random.IntN(256)), time.Duration(a.random.IntN(30))*tenth
 			for range a.random.IntN(len(a.stations)) {
-				h.hears = append(h.hears, heard{nodeOf(addressOf(a.random.IntN(30))), a.random.IntN(2) == 0, a.random.IntN(4) == 0, a.random.IntN(4) == 0})
+				h.hears = append(h.hears, heard{nodeOf(addressOf(a.random.IntN(30))), a.random.IntN(2) == 0, a.random.IntN(4) == 0, a.random.IntN(4) == 0, 0})
 			}
 			return h
 		}

@@ -24,7 +24,7 @@ type farNeighbour struct {
 func (n *farNeighbour) sayHello(r *rig.Radio) {
 	const longestInterval, relays = 255, 1
 	n.sequence++
-	n.Send(r.Port(copyPort), []byte{'H', n.sequence, longestInterval, 0, 127, 0, 0, 1, relays})
+	n.Send(r.Port(copyPort), []byte{'H', n.sequence, longestInterval, 0, 0, 0, 127, 0, 0, 1, relays, 0, 0})
 }
 
 // copyOf is a packet of the group's voice or floor port, as a first relay passes it on.

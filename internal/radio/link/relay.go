@@ -2,6 +2,7 @@ package link
 
 import (
 	"net/netip"
+	"time"
 
 	"github.com/pion/rtcp"
 
@@ -132,4 +133,12 @@ func (r *Relay) Hops(address netip.Addr) int {
 		return 1
 	}
 	return r.relay.Hops(address)
+}
+
+// RelayedRoundTrip estimates that to the farthest radio of the link's group. It is 0 if none is heard through relays.
+func (l *Link) RelayedRoundTrip() time.Duration {
+	if l.relay == nil || l.relay.relay == nil {
+		return 0
+	}
+	return l.relay.relay.RoundTrip(l.set.driver.Now())
 }

@@ -105,7 +105,7 @@ func (c *crew) roundTrip() time.Duration {
 		return 0
 	}
 	longest, _ := c.roster.LongestRoundTrip(c.station.Now())
-	return longest
+	return max(longest, c.reports.RelayedRoundTrip()) // reports take two intervals to measure it
 }
 
 func (c *crew) receive(d driver.Datagram) {
