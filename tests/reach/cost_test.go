@@ -94,7 +94,7 @@ func TestCleanLinksAreHeardAtLittleMoreThanTheLeastCost(t *testing.T) {
 // The bounds are the measured figures, with a margin.
 func TestOtherLayoutsCostMoreThanTheTarget(t *testing.T) {
 	holdTo(t, []cleanCase{
-		{name: "floors, 30 ms a hop", where: floors, hop: 30 * ms, timesTheLeast: 1.26},
+		{name: "floors, 30 ms a hop", where: floors, hop: 30 * ms, timesTheLeast: 1.25},
 		{name: "field", where: field, timesTheLeast: 1.28},
 		{name: "ring", where: ring, timesTheLeast: 1.52},
 		{name: "grid", where: grid, timesTheLeast: 2.17},

@@ -79,20 +79,18 @@ func (c *farCrew) raceFromBothEnds() time.Duration {
 func TestBothEndsOfACallPressAtOnceAndOneTalks(t *testing.T) {
 	overNineHops(t, func(t *testing.T, c *farCrew) {
 		c.press(c.middle)
-		c.wait(2 * time.Second)
+		c.wait(time.Second)
 		c.release(c.middle)
-		c.wait(10 * time.Second) // the round trips are now known
+		c.wait(time.Second)
 		if both := c.raceFromBothEnds(); both > 0 {
 			t.Errorf("double talk for %v", both)
 		}
 	})
 }
 
-// Each starts a call of its own, and talks in it, if the other's announcement is still on its way.
-func TestBothEndsStartACallAtOnceAndTalkTogetherForAboutARoundTrip(t *testing.T) {
+func TestBothEndsStartACallAtOnceAndOneTalks(t *testing.T) {
 	overNineHops(t, func(t *testing.T, c *farCrew) {
-		roundTrip := 18 * c.Scenario.Channel.Delay
-		if both := c.raceFromBothEnds(); both > roundTrip+40*ms {
+		if both := c.raceFromBothEnds(); both > 0 {
 			t.Errorf("double talk for %v", both)
 		}
 	})

@@ -136,11 +136,13 @@ func (m *mesh) startFloor(session call.Session) {
 	f := m.callFloor()
 	start := arbiter.Input{Call: session.Type, Pressed: m.seat.Floor() == f && m.seat.HasRequest()}
 	awaitedCall := start.Pressed && m.seat.IsDue() && f.IsIdle()
+	// Another radio's call may be on its way through the relays, so the floor is asked for and not just taken.
+	mayHaveFarRival := !m.isStrict() && m.signalling.RelayedRoundTrip() > 0
 	m.follows.owesStart = m.isStrict() && !f.Link.IsUp()
 	switch {
 	case !f.Link.IsUp():
 		return
-	case session.Originates && awaitedCall:
+	case session.Originates && awaitedCall && !mayHaveFarRival:
 		start.Kind = arbiter.StartOriginating
 	case m.isStrict(): // with recovery, not even a merge need cut a talker off
 		start.Kind = arbiter.StartTerminating
