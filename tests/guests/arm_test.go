@@ -49,7 +49,7 @@ func TestOnAnARMKernel(t *testing.T) {
 // It also measures GStreamer, if the guest was fetched with --gstreamer.
 func BenchmarkVoiceOnAnARMKernel(b *testing.B) {
 	g := newGuest(b, armhf)
-	benchmarks := "CardToCard/^(card|commands)$"
+	benchmarks := "CardToCard/^(card|commands)"
 	_, err := os.Stat(g.fetched + "/gstreamer")
 	if err == nil {
 		benchmarks = "CardToCard"

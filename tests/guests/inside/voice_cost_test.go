@@ -35,7 +35,7 @@ func BenchmarkCardToCard(b *testing.B) {
 	for _, c := range []struct {
 		name  string
 		audio func(string) string
-	}{{"card", onCard}, {"commands", throughCommands}} {
+	}{{"card", onCard}, {"card-that-stops", onCardThatStops}, {"commands", throughCommands}} {
 		b.Run(c.name, func(b *testing.B) {
 			first, second := startPair(b, c.audio, "")
 			talker, listener := station{Radio: first}, station{Radio: second}
@@ -50,6 +50,9 @@ func BenchmarkCardToCard(b *testing.B) {
 		})
 	}
 }
+
+// onCardThatStops is a card as fad runs one on USB.
+func onCardThatStops(card string) string { return onCard(card) + "audio.keep_running = false\n" }
 
 // measureDelays says a word each second, in three bursts. It returns the medians of the bursts' first and last words.
 // Without a lead-in, the first word is not whole, and is not looked for.
