@@ -34,9 +34,10 @@ func TestAMicrophoneThatWritesAPipeAtATimeIsHeardFromPressToRelease(t *testing.T
 	time.Sleep(edge)
 	talker.Begin(rig.Pitches[5], rig.AllTheTime)
 
-	// The decoder fades in after its wait for the second block, and a late block is cut short to be safe.
+	const fadeIn = 60 * time.Millisecond  // of the decoder, after its wait for the second block
+	const safeCut = 85 * time.Millisecond // a block may be late by an eighth of its length, and loses that at a button
 	for _, said := range []rig.Word{first, last} {
-		said.To = said.To.Add(-60 * time.Millisecond)
+		said.To = said.To.Add(-fadeIn - safeCut)
 		listener.AwaitWhole(said)
 	}
 	listener.AwaitSilence()
