@@ -28,6 +28,7 @@ func jsonOf(sc *Scenario) string {
 }
 
 func TestExamplesPlayAlikeForOneSeedOnly(t *testing.T) {
+	long.Only(t, "playing each example several times is slow")
 	for _, path := range must(filepath.Glob("../../examples/scenarios/*.toml")) {
 		sc := open(t, path)
 		first, again := jsonOf(sc), jsonOf(open(t, path))

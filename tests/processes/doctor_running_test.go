@@ -7,6 +7,7 @@ import (
 	"syscall"
 	"testing"
 
+	"fad/internal/testkit/long"
 	"fad/tests/rig"
 )
 
@@ -120,6 +121,7 @@ func TestDoctorJudgesARunningRadioAsItsOwnUser(t *testing.T) {
 
 // Until its firewall opens, b says what a radio says that has only just started.
 func TestDoctorWaitsForAPeerToHearThisRadio(t *testing.T) {
+	long.Only(t, "it waits out the doctor's patience")
 	t.Parallel()
 	p := newPatient(t)
 	a, host := p.run(gatePorts, ""), p.lab.Plugged()

@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"fad/internal/testkit/long"
 	"fad/internal/udp"
 	"fad/multicast"
 	"fad/tests/rig"
@@ -176,6 +177,7 @@ func TestAnInterfaceInABridgeIsNamed(t *testing.T) {
 }
 
 func TestACloneWithTheSameIPv4AddressIsNamedWhileItIsThere(t *testing.T) {
+	long.Only(t, "it waits for the clone to be forgotten")
 	t.Parallel()
 	const problem = "another radio has the same IP address, 10.70.0.1,"
 	l := rig.NewLab(t)

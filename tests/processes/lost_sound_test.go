@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"fad/internal/testkit/long"
 	"fad/tests/rig"
 )
 
@@ -21,6 +22,7 @@ func filterCat(t *testing.T, filter string) {
 }
 
 func TestAMicrophoneThatWritesAPipeAtATimeIsHeardFromPressToRelease(t *testing.T) {
+	long.Only(t, "it plays sound in real time, and alone")
 	filterCat(t, "dd bs=64k iflag=fullblock status=none")
 	talker, listener := rig.StartHandsets(t, "")
 	const edge = 3 * rig.Edge // a block ends within one of the mouth's pieces
@@ -46,6 +48,7 @@ func TestAMicrophoneThatWritesAPipeAtATimeIsHeardFromPressToRelease(t *testing.T
 }
 
 func TestAPlayerThatBlocksLosesNoWord(t *testing.T) {
+	long.Only(t, "it plays sound in real time, and alone")
 	talker, listener := rig.StartHandsets(t, "")
 	player := 0
 	for _, pid := range listener.Commands() {

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"fad/internal/radio/channel/group"
+	"fad/internal/testkit/long"
 	"fad/tests/rig"
 )
 
@@ -187,6 +188,7 @@ func TestTheLastReleaseTalksThroughRelaysAndGetsNoCopies(t *testing.T) {
 }
 
 func TestNothingIsRelayedInOneRoomUntilARadioWalksOut(t *testing.T) {
+	long.Only(t, "it waits for hellos to be missed")
 	t.Parallel()
 	l := rig.NewLab(t)
 	hosts := []*rig.Host{l.Plugged(), l.Plugged(), l.Plugged(), l.Plugged()}
