@@ -64,6 +64,7 @@ type Handset struct {
 	*Radio
 	*Mouth
 	*Ear
+	freezes *freezes
 }
 
 // StartHandset leaves the tones off.
@@ -72,14 +73,16 @@ func StartHandset(t testing.TB, s Setup) Handset {
 	microphone, loudspeaker := namedPipe(t), namedPipe(t)
 	s.Top += fmt.Sprintf("\naudio.capture_command = ['cat', %q]\naudio.playback_command = ['sh', '-c', 'exec cat > %s']\naudio.tones = false\n",
 		microphone.Name(), loudspeaker.Name())
-	h := Handset{StartRadio(t, s), &Mouth{}, &Ear{}}
+	h := Handset{StartRadio(t, s), &Mouth{}, &Ear{}, &freezes{}}
+	go h.freezes.watch(t.Context().Done())
 	go h.speakInto(microphone)
 	go h.listenTo(loudspeaker)
 	time.Sleep(200 * time.Millisecond) // for the commands to start, and the microphone's clock to be known
 	return h
 }
 
-// AwaitWhole waits until all of a word has been heard, but for what the codec blurs at its edges.
+// AwaitWhole waits until all of a word has been heard, but for what the codec blurs at its edges and what a
+// freeze of the machine has taken.
 func (h Handset) AwaitWhole(said Word) {
 	h.T.Helper()
 	const blur = 8 * time.Millisecond
@@ -89,7 +92,7 @@ func (h Handset) AwaitWhole(said Word) {
 		for _, w := range heard {
 			length += w.length()
 		}
-		return length >= said.length()-blur, fmt.Sprint(heard)
+		return length >= said.length()-blur-h.freezes.costTo(said), fmt.Sprint(heard)
 	})
 }
 
