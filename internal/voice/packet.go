@@ -41,9 +41,6 @@ func (p *Packet) Sequence() uint16 { return p.rtp.SequenceNumber }
 // Payload is without the padding that may follow it.
 func (p *Packet) Payload() []byte { return p.rtp.Payload }
 
-// PayloadSize is in octets.
-func (p *Packet) PayloadSize() int { return len(p.rtp.Payload) }
-
 // IsKeepAlive reports whether the packet only says "still talking" (RFC 6263).
 func (p *Packet) IsKeepAlive() bool { return len(p.rtp.Payload) == 0 }
 

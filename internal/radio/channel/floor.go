@@ -241,7 +241,7 @@ func (f *Floor) speak(packet []byte, counter *uint64) {
 		return
 	}
 	if p := &f.packet; f.Roster != nil && p.Parse(packet) {
-		f.Roster.NoteOwnVoice(f.station.Now(), p.Sequence(), p.Timestamp(), p.PayloadSize())
+		f.Roster.NoteOwnVoice(f.station.Now(), p.Sequence(), p.Timestamp(), len(p.Payload()))
 	}
 	f.Link.Send(keyed.Voice, packet, counter)
 }

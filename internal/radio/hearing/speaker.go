@@ -90,7 +90,7 @@ func (s *speaker) play(source *Source, p *voice.Packet) {
 	case p.IsKeepAlive():
 	case packet == nil:
 		counters.VoiceNotTalker++
-	case s.output.IsBuiltIn && p.PayloadSize() > longestPayload:
+	case s.output.IsBuiltIn && len(p.Payload()) > longestPayload:
 		counters.TooLong++
 		s.noteUnplayable(&s.tooLong, tooLong)
 	case s.output.IsBuiltIn:
