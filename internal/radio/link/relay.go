@@ -86,8 +86,9 @@ func (l *Link) PassOn(d driver.Datagram) {
 	}
 	// A sender report has its time in it. Another maker's receiver reports may all be alike.
 	isSenderReport := len(d.Bytes) > 1 && rtcp.PacketType(d.Bytes[1]) == rtcp.TypeSenderReport
+	isTimedReport := l.ID.Kind() == driver.Reports && isSenderReport
 	isVoice := d.Kind == keyed.Voice
-	isUnique := isVoice || l.ID.Kind() == driver.Reports && isSenderReport || l.HasKeys()
+	isUnique := isVoice || isTimedReport || l.HasKeys()
 	r.relay.Pass(r.set.driver.Now(), relay.Packet{
 		Lane: laneOf(d.Port), Origin: d.From.Addr(), Bytes: d.Bytes, MayRepeat: !isUnique, IsSteady: isVoice, Way: d.Way, Age: d.Age,
 	})

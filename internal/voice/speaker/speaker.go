@@ -117,7 +117,8 @@ func (s *Speaker) addVoices(mix []float32, now time.Duration) {
 		if !mustWait || b.isPlaying {
 			b.addTo(mix, now)
 		}
-		mustWait = mustWait || b.isOver && !b.givesWay && b.isFarBehind(now)
+		holdsUpTheNext := b.isOver && !b.givesWay && b.isFarBehind(now)
+		mustWait = mustWait || holdsUpTheNext
 	}
 }
 

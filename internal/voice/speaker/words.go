@@ -21,8 +21,8 @@ const (
 // narrator says prompts one after the other.
 type narrator struct {
 	waiting   []voice.Words // the first is being said
-	hushed    []voice.Words // their beeps are still to come
 	said      int64         // of that, in samples of the speaker
+	hushed    []voice.Words // their beeps are still to come
 	level     float32       // from 0 to 1; it moves slowly, since a sudden change clicks
 	staysSoft int           // samples
 }

@@ -182,7 +182,11 @@ func (m *mesh) isDeaf() bool {
 
 // noteUnplayed leaves out the voice of a call that the radio is looking for, or that its user has not joined.
 func (m *mesh) noteUnplayed(arrival *channel.Arrival) {
-	if arrival.Voice.Present && m.isDeaf() && !m.calls.IsProbing() && !m.calls.IsLeftOut() {
+	if !arrival.Voice.Present || !m.isDeaf() {
+		return
+	}
+	mayBeOfACall := m.calls.IsProbing() || m.calls.IsLeftOut()
+	if !mayBeOfACall {
 		m.unplayedAt = wire.Some(m.station.Now())
 	}
 }
