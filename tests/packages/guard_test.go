@@ -20,8 +20,7 @@ func TestAHungFadDoesNotOutliveItsGuard(t *testing.T) {
 			dir := rig.TempDir(t)
 			config := rig.WriteFile(t, dir+"/fad.toml", rig.Setup{Name: "a", Address: rig.NewGroup()}.Text(dir+"/sock"))
 			// The wrapper notes each command with its process ID, which fad then takes over.
-			wrapper := rig.WriteFile(t, dir+"/wrapper", fmt.Sprintf("echo $1 $$ >>%s/calls\nexec %s \"$@\"\n", dir, rig.Fad))
-			rig.Run(t, "install", wrapper, dir+"/fad") // Go's own file might still be open in another test's fork
+			rig.WriteScript(t, dir+"/fad", fmt.Sprintf("echo $1 $$ >>%s/calls\nexec %s \"$@\"\n", dir, rig.Fad))
 			startGuard := func() *rig.Process {
 				guard := rig.Start(t, "env", "FAD="+dir+"/fad", "FAD_CONFIG="+config, "../../packaging/fad-guard")
 				guard.AwaitLog("msg=started")

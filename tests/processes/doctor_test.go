@@ -115,7 +115,7 @@ func TestDoctorFindsPowerSave(t *testing.T) {
 		"Power save: off": {0, "power save is off for wlan0"},
 		"command failed":  {0, "not checked Wi-Fi power save"},
 	} {
-		rig.Check(t, os.Chmod(rig.WriteFile(t, p.dir+"/iw", "#!/bin/sh\necho "+answer), 0o700))
+		rig.WriteScript(t, p.dir+"/iw", "echo "+answer)
 		p.await(want.status, want.text)
 	}
 }

@@ -16,8 +16,7 @@ import (
 // filterCat has the handsets that start next pass the microphone's sound through a filter.
 func filterCat(t *testing.T, filter string) {
 	folder := rig.TempDir(t)
-	script := "#!/bin/sh\n[ $# = 0 ] && exec /bin/cat\nexec " + filter + " < \"$1\"\n"
-	rig.Check(t, os.WriteFile(filepath.Join(folder, "cat"), []byte(script), 0o700))
+	rig.WriteScript(t, filepath.Join(folder, "cat"), "[ $# = 0 ] && exec /bin/cat\nexec "+filter+" < \"$1\"\n")
 	t.Setenv("PATH", folder+":"+os.Getenv("PATH"))
 }
 

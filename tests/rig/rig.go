@@ -129,6 +129,14 @@ func WriteFile(t testing.TB, path, text string) string {
 	return path
 }
 
+// WriteScript makes a shell script that can be run at once, and returns its path.
+// Another program writes it: a file that this one had open might still be open in another test's fork.
+func WriteScript(t testing.TB, path, commands string) string {
+	t.Helper()
+	Run(t, "install", WriteFile(t, TempDir(t)+"/script", "#!/bin/sh\n"+commands), path)
+	return path
+}
+
 // ReadFile reads the file whose path has these parts.
 func ReadFile(t testing.TB, path ...string) []byte {
 	t.Helper()
