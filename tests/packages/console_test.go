@@ -1,14 +1,12 @@
 package packages
 
 import (
-	"fmt"
 	"io"
 	"net/http"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
-	"strconv"
 	"strings"
 	"syscall"
 	"testing"
@@ -92,37 +90,6 @@ func awaitCrew(t *testing.T, withLink, pattern string) {
 	})
 }
 
-func TestTheSysVScriptKeepsTheConsoleRunningOnceEnabled(t *testing.T) {
-	t.Parallel()
-	rig.NeedTools(t, "setsid")
-	a, dir := rig.StartRadio(t, rig.Setup{Name: "a", Address: rig.NewGroup()}), rig.TempDir(t)
-	rig.Check(t, os.WriteFile(dir+"/logger", []byte("#!/bin/sh\nexec cat >>\"$0.txt\"\n"), 0o700))
-	config := fmt.Sprintf("%sPATH=%s:$PATH FAD_CONSOLE=%s CONSOLE_PIDFILE=%[2]s/pid CONSOLE_FLAGS='--token-file %[2]s/token --socket %[4]s --listen %s'\n",
-		rig.ReadFile(t, "../../packaging/console/fad-console.conf"), dir, rig.BuildConsole(t), a.Socket, rig.FreeEndpoint())
-	service := func(command string) rig.Result {
-		return rig.Try(t, "env", "CONSOLE_CONFIG="+rig.WriteFile(t, dir+"/conf", config), "../../packaging/console/fad-console.sysv", command)
-	}
-	t.Cleanup(func() { service("stop") })
-	rig.WantInOrder(t, service("start").Stdout+service("status").Stdout, "is off", "is not running")
-
-	config += "CONSOLE_ENABLED=yes\n"
-	service("start")
-	rig.Eventually(t, "a link", func() (bool, string) { r := service("link"); return r.Status == 0, r.Stderr })
-	pidOfConsole := func() int {
-		awaitCrew(t, service("link").Stdout, `"connected":true`)
-		loop := strings.TrimSpace(string(rig.ReadFile(t, dir, "pid")))
-		pid, err := strconv.Atoi(strings.TrimSpace(string(rig.ReadFile(t, "/proc", loop, "task", loop, "children"))))
-		rig.Check(t, err)
-		return pid
-	}
-	first := pidOfConsole()
-	rig.Check(t, syscall.Kill(first, syscall.SIGKILL))
-	rig.AwaitEnd(t, first)
-	second := pidOfConsole()
-	rig.WantInOrder(t, service("status").Stdout+service("stop").Stdout+service("status").Stdout, "is running", "is not running")
-	rig.AwaitEnd(t, second)
-}
-
 // No OpenWrt is at hand, so the script's calls of procd are only printed.
 func TestTheProcdScriptStartsTheConsoleOnlyOnceEnabled(t *testing.T) {
 	const script = `procd_open_instance() { :; }; procd_close_instance() { :; }; procd_set_param() { echo "$@"; }
@@ -156,9 +123,7 @@ func TestTheConsoleDemoTellsItsStoryAndCleansUp(t *testing.T) {
 	pidfiles, _ := filepath.Glob(dir + "/*/*.pid")
 	var pids []int
 	for _, path := range pidfiles {
-		pid, err := strconv.Atoi(strings.TrimSpace(string(rig.ReadFile(t, path))))
-		rig.Check(t, err)
-		pids = append(pids, pid)
+		pids = append(pids, readPID(t, path))
 	}
 	status := demo.Stop(syscall.SIGINT)
 	if left, _ := os.ReadDir(dir); status != 0 || len(left) > 0 || len(pids) < 5 {

@@ -38,6 +38,9 @@ func LoadToken(path string) (Token, error) {
 // ReadToken reads a token file that exists.
 func ReadToken(path string) (Token, error) {
 	file, err := os.Open(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return Token{}, fmt.Errorf("there is no token yet, since the console makes it at its first start: %w", err)
+	}
 	if err != nil {
 		return Token{}, fmt.Errorf("the token file cannot be read: %w", err)
 	}
