@@ -310,6 +310,22 @@ func TestALatchDoesNotWaitOutAServerThatNeverGrants(t *testing.T) {
 	g.wantMic(a, false)
 }
 
+func TestAClickJoinsAPressThatHasFallenBackFromItsServer(t *testing.T) {
+	g := newRig(t)
+	_, a := g.onRealServer()
+	g.talk(a)
+	errTaken := errors.New("the port is in use")
+	a.FailNextOpen(driver.ToServer, errTaken)
+	a.Do(func(core *radio.Radio, now time.Duration) { core.LinkLost(now, driver.ToServer, errTaken) })
+	g.click(a)
+	g.wait(300 * ms)
+	a.SetButton("button", false)
+	g.wait(500 * ms)
+	g.wantMic(a, true)
+	g.click(a)
+	g.wantMic(a, false)
+}
+
 func TestALatchThatIsToldItIsQueuedEndsWithAClick(t *testing.T) {
 	g := newRig(t)
 	a := g.radio("a", func(r *sim.Radio) { r.Group().Floor.PressAgain = true })
@@ -321,7 +337,7 @@ func TestALatchThatIsToldItIsQueuedEndsWithAClick(t *testing.T) {
 	g.Partition()
 	g.wait(time.Second)
 	if cues := g.cuesSince(a, 0); cues[len(cues)-1].Kind != "queued" {
-		t.Skipf("the last cue is %v", cues[len(cues)-1])
+		t.Fatalf("the last cue is %v", cues[len(cues)-1])
 	}
 	g.click(a)
 	b.SetButton("button", false)

@@ -54,6 +54,9 @@ func (u *User) Down(s Source, to Destination) {
 	isForSameAudience := last.audience == to.Channel
 	if last.stands() && isForSameAudience {
 		u.holds = append(u.holds, hold{Source: s, counts: true})
+		if last.phase == Asking && last.answer.HeardNo { // a no from before a click must not undo the click
+			last.ask()
+		}
 		return
 	}
 	if !isForSameAudience || last.wouldOverrun() {
