@@ -57,18 +57,20 @@ func readTimed(output *os.File, leastBytes int) (raw []byte, rate soundcheck.Rat
 		case errors.Is(err, os.ErrDeadlineExceeded) && len(raw) < leastBytes:
 			return nil, 0, errors.New(soundcheck.NoSamples)
 		case size == 0:
-			return raw, 0, nil
+			return raw, rate, nil
 		case blocks.AreLong(askedAt, time.Since(began)):
 			return nil, 0, errors.New(soundcheck.LongBlocks)
 		}
 		pace.Add(time.Since(began), (len(raw)%2+size)/2)
 		raw = append(raw, block[:size]...)
-		measured, isKnown := pace.Rate()
-		if isKnown && (len(raw) >= leastBytes || measured.IsWrong()) {
-			return raw, measured, nil
+		if measured, isKnown := pace.Rate(); isKnown {
+			rate = measured
+		}
+		if pace.IsSettled() && (len(raw) >= leastBytes || rate.IsWrong()) {
+			break
 		}
 	}
-	return raw, 0, nil
+	return raw, rate, nil
 }
 
 // timePlayer gives a playback command all the silence that it takes. The radio cannot, as that would delay the voice,
@@ -81,7 +83,7 @@ func timePlayer(argv []string) (rate soundcheck.Rate) {
 		_ = input.SetDeadline(began.Add(longestTiming))
 		for taken := time.Duration(0); taken < largestBuffer+fastestFormat*time.Since(began); taken += time.Second / 100 {
 			_, err := input.Write(block)
-			if _, isKnown := pace.Rate(); isKnown || err != nil {
+			if pace.IsSettled() || err != nil {
 				return err
 			}
 			pace.Add(time.Since(began), len(block)/2)

@@ -64,6 +64,7 @@ func TestOnlyAMicrophoneOfUseIsOK(t *testing.T) {
 		"good 16000 160":     "set to 16 kHz",
 		"good 44100 441":     "set to 44.1 kHz",
 		"good 96000 960":     "set to stereo",
+		"good 56000 560":     "clock is far off",
 	} {
 		t.Run(arguments, func(t *testing.T) {
 			t.Parallel()
@@ -81,6 +82,7 @@ func TestOnlyAMicrophoneOfUseIsOK(t *testing.T) {
 func TestTheToneFindsAPlayerAtAWrongRate(t *testing.T) {
 	for arguments, want := range map[string]string{
 		"48000 480": "has played", "48000 6000": "has played", "96000 960": "set to stereo", "44100 441": "set to 44.1 kHz",
+		"56000 560": "clock is far off",
 	} {
 		t.Run(arguments, func(t *testing.T) {
 			t.Parallel()

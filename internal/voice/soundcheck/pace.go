@@ -114,6 +114,12 @@ func (p *Pace) Interrupt() { p.hasStart, p.hasEnd = false, false }
 // Rate is the true rate, or Expected until that is known. One that cannot be told from a usual rate is given as that.
 func (p *Pace) Rate() (rate Rate, isKnown bool) { return cmp.Or(p.rate, Expected), p.rate != 0 }
 
+// IsSettled reports whether the rate is known and needs no more measuring. One that is far from all usual rates
+// may come from the jitter of a busy machine, which a longer time evens out.
+func (p *Pace) IsSettled() bool {
+	return p.rate != 0 && p.rate.offBy(p.rate.nearestUsual()) < inexactClock
+}
+
 func (p *Pace) endSpan() {
 	if p.hasStart && p.end.total > p.start.total {
 		p.spans = slices.Delete(p.spans, 0, max(len(p.spans)+1-mostSpans, 0))

@@ -86,3 +86,20 @@ func TestAPaceFindsTheTrueRateOfARoughStream(t *testing.T) {
 		}
 	}
 }
+
+// A machine that grows busy makes the first blocks ever later, which looks like a slow clock.
+func TestAPaceIsNotSettledByTheJitterOfABusyMachine(t *testing.T) {
+	for _, rate := range []Rate{Expected, 44100} {
+		block := int(rate / 100)
+		var p Pace
+		wasMisled := false
+		for spoken := 10 * ms; !p.IsSettled() && spoken < 8*time.Second; spoken += 10 * ms {
+			p.Add(spoken+min(spoken/50, 30*ms), block)
+			got, isKnown := p.Rate()
+			wasMisled = wasMisled || isKnown && got.offBy(rate) > inexactClock
+		}
+		if got, _ := p.Rate(); !wasMisled || !p.IsSettled() || got.offBy(rate) > inexactClock {
+			t.Errorf("%d is taken for %d; misled at first: %t, settled: %t", rate, got, wasMisled, p.IsSettled())
+		}
+	}
+}
