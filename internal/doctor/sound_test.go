@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"fad/config"
+	"fad/internal/testkit/long"
 )
 
 // microphones give the sample of each number.
@@ -64,7 +65,6 @@ func TestOnlyAMicrophoneOfUseIsOK(t *testing.T) {
 		"good 16000 160":     "set to 16 kHz",
 		"good 44100 441":     "set to 44.1 kHz",
 		"good 96000 960":     "set to stereo",
-		"good 56000 560":     "clock is far off",
 	} {
 		t.Run(arguments, func(t *testing.T) {
 			t.Parallel()
@@ -82,7 +82,6 @@ func TestOnlyAMicrophoneOfUseIsOK(t *testing.T) {
 func TestTheToneFindsAPlayerAtAWrongRate(t *testing.T) {
 	for arguments, want := range map[string]string{
 		"48000 480": "has played", "48000 6000": "has played", "96000 960": "set to stereo", "44100 441": "set to 44.1 kHz",
-		"56000 560": "clock is far off",
 	} {
 		t.Run(arguments, func(t *testing.T) {
 			t.Parallel()
@@ -94,5 +93,19 @@ func TestTheToneFindsAPlayerAtAWrongRate(t *testing.T) {
 				t.Errorf("want %q:\n%s", want, &out)
 			}
 		})
+	}
+}
+
+func TestARateThatNeverSettlesIsStillAFault(t *testing.T) {
+	long.Only(t, "the doctor measures each direction for 8 s")
+	t.Parallel()
+	var out strings.Builder
+	e := &exam{cfg: &config.Config{}, out: &out, said: map[string]bool{}}
+	e.Tone = true
+	e.cfg.Audio.Microphone.Command = []string{os.Args[0], "sound", "good", "56000", "560"}
+	e.cfg.Audio.Speaker.Command = []string{os.Args[0], "sound", "player", "56000", "560"}
+	e.checkSpeaker(e.checkMicrophone())
+	if strings.Count(out.String(), "clock is far off") != 2 {
+		t.Errorf("want both clocks blamed:\n%s", &out)
 	}
 }
