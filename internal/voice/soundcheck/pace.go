@@ -38,11 +38,13 @@ func (r Rate) nearestUsual() Rate {
 	return nearest
 }
 
+func (r Rate) isNearUsual() bool { return r.offBy(r.nearestUsual()) < inexactClock }
+
 func (r Rate) offBy(other Rate) float64 { return math.Abs(float64(r)/float64(other) - 1) }
 
 // String compares a wrong rate with the expected one, and names the likely cause.
 func (r Rate) String() string {
-	if usual := r.nearestUsual(); usual != Expected && r.offBy(usual) < inexactClock {
+	if usual := r.nearestUsual(); usual != Expected && r.isNearUsual() {
 		return fmt.Sprintf("%d samples a second and not %d: it seems set to %s, and must be 48 kHz, mono, S16_LE", usual, Expected, usualRates[usual])
 	}
 	return fmt.Sprintf("about %d samples a second and not %d: its rate is set wrong, or its clock is far off", (r+50)/100*100, int(Expected))
@@ -116,9 +118,7 @@ func (p *Pace) Rate() (rate Rate, isKnown bool) { return cmp.Or(p.rate, Expected
 
 // IsSettled reports whether the rate is known and needs no more measuring. One that is far from all usual rates
 // may come from the jitter of a busy machine, which a longer time evens out.
-func (p *Pace) IsSettled() bool {
-	return p.rate != 0 && p.rate.offBy(p.rate.nearestUsual()) < inexactClock
-}
+func (p *Pace) IsSettled() bool { return p.rate.isNearUsual() }
 
 func (p *Pace) endSpan() {
 	if p.hasStart && p.end.total > p.start.total {
