@@ -232,7 +232,7 @@ func TestMistakesAreNamed(t *testing.T) {
 		{[]string{"extra"}, 2, "unexpected argument"},
 		{[]string{"--token-file", short}, 78, "16 to 256"},
 		{[]string{"--token-file", dir}, 78, "is a directory"},
-		{[]string{"--token-file", filepath.Join(dir, "missing"), "--link"}, 78, "makes it at its first start"},
+		{[]string{"--token-file", filepath.Join(dir, "missing"), "--link"}, 78, "at its first start: open " + dir + "/missing: no such file"},
 		{[]string{"--tls-key", short, "--tls-cert", short}, 78, "--tls-cert and --tls-key"},
 		{nil, 1, "address already in use"},
 	} {
