@@ -314,7 +314,6 @@ func TestAClickJoinsAPressThatHasFallenBackFromItsServer(t *testing.T) {
 	g := newRig(t)
 	_, a := g.onRealServer()
 	g.talk(a)
-	errTaken := errors.New("the port is in use")
 	a.FailNextOpen(driver.ToServer, errTaken)
 	a.Do(func(core *radio.Radio, now time.Duration) { core.LinkLost(now, driver.ToServer, errTaken) })
 	g.click(a)

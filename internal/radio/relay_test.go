@@ -1,7 +1,6 @@
 package radio_test
 
 import (
-	"errors"
 	"fmt"
 	"net/netip"
 	"slices"
@@ -228,7 +227,6 @@ func TestARelayComesBack(t *testing.T) {
 func TestARelayWhosePortIsTakenSaysSoAndStillTalks(t *testing.T) {
 	g := newRig(t)
 	row := g.row(3)
-	errTaken := errors.New("the port is in use")
 	row[1].FailNextOpen(driver.Copies, errTaken)
 	row[1].Do(func(core *radio.Radio, now time.Duration) { core.LinkLost(now, driver.Copies, errTaken) })
 	g.wantProblems(row[1], "relay: the port is in use")

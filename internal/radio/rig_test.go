@@ -1,6 +1,7 @@
 package radio_test
 
 import (
+	"errors"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -25,6 +26,8 @@ var (
 	meshFloor = driver.Port{Link: driver.Mesh, Kind: keyed.Floor}
 	meshVoice = driver.Port{Link: driver.Mesh, Kind: keyed.Voice}
 )
+
+var errTaken = errors.New("the port is in use")
 
 // rig is simulated radios on a clean channel of 10 ms, with a record of all that they do.
 type rig struct {

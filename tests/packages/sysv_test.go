@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
@@ -38,7 +39,7 @@ func newSysVService(t *testing.T, script string) *sysvService {
 }
 
 func (s *sysvService) run(command string) rig.Result {
-	return rig.Try(s.t, append(append([]string{"env"}, s.environment...), s.script, command)...)
+	return rig.Try(s.t, slices.Concat([]string{"env"}, s.environment, []string{s.script, command})...)
 }
 
 // want runs a command that must succeed, and returns its output.
@@ -83,25 +84,17 @@ func TestTheSysVScriptStopsARadioThatItHasJustStarted(t *testing.T) {
 	}
 }
 
-// newSysVConsole returns the service, and the path of its config, which is as installed but for paths and addresses.
-func newSysVConsole(t *testing.T, socket string) (*sysvService, string) {
-	s := newSysVService(t, "console/fad-console.sysv")
-	config := rig.WriteFile(t, s.dir+"/conf", fmt.Sprintf("%sCONSOLE_FLAGS='--token-file %s/token --socket %s --listen %s'\n",
-		rig.ReadFile(t, "../../packaging/console/fad-console.conf"), s.dir, socket, rig.FreeEndpoint()))
-	s.environment = append(s.environment, "FAD_CONSOLE="+rig.BuildConsole(t), "CONSOLE_PIDFILE="+s.dir+"/pid", "CONSOLE_CONFIG="+config)
-	return s, config
-}
-
-func enableConsole(t *testing.T, config string) {
-	rig.WriteFile(t, config, string(rig.ReadFile(t, config))+"CONSOLE_ENABLED=yes\n")
-}
-
 func TestTheSysVScriptKeepsTheConsoleRunningOnceEnabled(t *testing.T) {
 	t.Parallel()
-	s, config := newSysVConsole(t, rig.StartRadio(t, rig.Setup{Name: "a", Address: rig.NewGroup()}).Socket)
+	s := newSysVService(t, "console/fad-console.sysv")
+	a := rig.StartRadio(t, rig.Setup{Name: "a", Address: rig.NewGroup()})
+	off := fmt.Sprintf("%sCONSOLE_FLAGS='--token-file %s/token --socket %s --listen %s'\n",
+		rig.ReadFile(t, "../../packaging/console/fad-console.conf"), s.dir, a.Socket, rig.FreeEndpoint())
+	config := rig.WriteFile(t, s.dir+"/conf", off)
+	s.environment = append(s.environment, "FAD_CONSOLE="+rig.BuildConsole(t), "CONSOLE_PIDFILE="+s.dir+"/pid", "CONSOLE_CONFIG="+config)
 	rig.WantInOrder(t, s.want("start")+s.run("status").Stdout, "is off", "is not running")
 
-	enableConsole(t, config)
+	rig.WriteFile(t, config, off+"CONSOLE_ENABLED=yes\n")
 	s.want("start")
 	pidOfConsole := func() int {
 		awaitCrew(t, s.want("link"), `"connected":true`)
